@@ -1,0 +1,21 @@
+import type { Config } from 'jest';
+
+const config: Config = {
+  roots: ['<rootDir>/packages', '<rootDir>/test'],
+  testRegex: '\\.spec\\.ts$',
+  testTimeout: 30_000,
+  extensionsToTreatAsEsm: ['.ts'],
+  transform: {
+    '\\.ts$': [
+      'ts-jest',
+      { useESM: true, tsconfig: '<rootDir>/test/tsconfig.json', diagnostics: false },
+    ],
+  },
+  moduleNameMapper: {
+    '^nestjs-webauthn$': '<rootDir>/packages/nest/src/index.ts',
+    '^nestjs-webauthn/(\\w+)$': '<rootDir>/packages/$1/src/index.ts',
+    '^(\\.{1,2}/.*)\\.js$': '$1',
+  },
+};
+
+export default config;

@@ -1,0 +1,87 @@
+import { grantsVerification, type AssertableRecord } from './credential-record.js';
+import { sha256 } from './encoding/hash.js';
+import { importCoseKey } from './keys/cose-key.js';
+import type { RequestOptions } from './options/types.js';
+import type { Party } from './party.js';
+import { readAuthenticatorData } from './response/authenticator-data.js';
+import type { Assertion } from './response/credential-json.js';
+import {
+  checkBackupEligibility,
+  checkBackupFlags,
+  checkRpIdHash,
+  checkUserPresent,
+  checkUserVerified,
+} from './steps/authenticator-data.js';
+import { checkChallenge, checkFrame, checkOrigin, checkType } from './steps/client-data.js';
+import { checkCounter, defaultCounterChecker, type CounterChecker } from './steps/counter.js';
+import { checkAllowed, checkOwner, checkRecord, checkSignature } from './steps/credential.js';
+
+/** What an assertion is held against. */
+export interface AuthenticationExpectations<Stored extends AssertableRecord> {
+  /** The options that the browser was given. The policy is taken from them. */
+  options: RequestOptions;
+  /** The stored record with the response's ID. */
+  credential: Stored;
+  /** The handle of the user who was named beforehand, if any. */
+  userHandle?: string | null;
+  /** Replaces the default policy, which refuses a counter that fails to rise unless synced. */
+  counterChecker?: CounterChecker;
+  /** Whether the user has proved who they are another way, so that a new PIN is their own. */
+  establishVerification?: boolean;
+}
+
+/** A verified assertion. */
+export interface AuthenticationResult<Stored extends AssertableRecord> {
+  /** The record with its new counter and flags, to be stored. */
+  credential: Stored;
+  /** The authenticator's flag, as it came. */
+  userVerified: boolean;
+  /** Whether that flag is set, and can be believed of this credential. */
+  verificationTrusted: boolean;
+}
+
+/** WebAuthn Level 3, section 7.2: verifying an authentication assertion. */
+export async function verifyAuthentication<Stored extends AssertableRecord>(
+  party: Party,
+  response: Assertion,
+  expected: AuthenticationExpectations<Stored>,
+): Promise<AuthenticationResult<Stored>> {
+  const { options, credential, userHandle, counterChecker = defaultCounterChecker } = expected;
+  const named = userHandle == null ? null : Buffer.from(userHandle, 'base64');
+  checkAllowed(response.id, options.allowCredentials ?? []);
+  checkRecord(response.id, credential, party.id);
+  checkOwner(credential.userHandle, named, response.userHandle);
+
+  const { clientData } = response;
+  checkType(clientData, 'webauthn.get');
+  checkChallenge(clientData, options.challenge);
+  checkOrigin(clientData, party.origins);
+  checkFrame(clientData, party.origins);
+
+  const data = readAuthenticatorData(response.authenticatorData, party.limits.nesting);
+  checkRpIdHash(data, party.id, party.idHash);
+  checkUserPresent(data);
+  checkUserVerified(data, options.userVerification);
+  checkBackupFlags(data);
+
+  const key = importCoseKey(Buffer.from(credential.publicKey, 'base64'));
+  checkSignature(key, Buffer.concat([data.bytes, sha256(clientData.bytes)]), response.signature);
+
+  // These compare with stored state, so they wait for the signature: a forger learns nothing.
+  if (party.strict) checkBackupEligibility(data, credential.backupEligible);
+  await checkCounter(credential, data.signCount, counterChecker);
+
+  const believed = expected.establishVerification || grantsVerification(credential, party.strict);
+  const verificationTrusted = data.userVerified && believed;
+  return {
+    credential: {
+      ...credential,
+      signCount: Math.max(credential.signCount, data.signCount),
+      backupEligible: data.backupEligible,
+      backupState: data.backupState,
+      uvInitialized: verificationTrusted || credential.uvInitialized,
+    },
+    userVerified: data.userVerified,
+    verificationTrusted,
+  };
+}

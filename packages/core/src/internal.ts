@@ -1,0 +1,29 @@
+// What the other parts use of the core, beside its public names.
+export * from './index.js';
+export { verifyAuthentication } from './authentication.js';
+export { grantsVerification } from './credential-record.js';
+export { encodes, fromBase64, toBase64Url } from './encoding/base64.js';
+export { sha256 } from './encoding/hash.js';
+export { checkJsonLimits, isList, isObject, sizeError, type Json } from './encoding/json.js';
+export { configurationError, messageOf, publicError, quote } from './errors.js';
+export { schemeOf } from './keys/algorithms.js';
+export { DEFAULT_RESPONSE_LIMITS, type ResponseLimits } from './limits.js';
+export { buildCreationOptions, buildRequestOptions } from './options/build.js';
+export type { ListedCredential } from './options/build.js';
+export { DEFAULT_TIMEOUT, MIN_CHALLENGE_LENGTH, applyPreset } from './options/profiles.js';
+export type {
+  AttestationConveyance,
+  AuthenticatorAttachment,
+  Hint,
+  Requirement,
+} from './options/types.js';
+export { toParty, type Party } from './party.js';
+export { verifyRegistration } from './registration.js';
+export {
+  parseAssertion,
+  parseAttestation,
+  parseEnvelope,
+  type Assertion,
+  type CredentialEnvelope,
+} from './response/credential-json.js';
+export { defaultCounterChecker } from './steps/counter.js';

@@ -1,0 +1,78 @@
+import { createPublicKey, type JsonWebKey, type KeyObject } from 'node:crypto';
+import { toBase64Url } from '../encoding/base64.js';
+import { decodeCborMap, isBytes, type CborMap } from '../encoding/cbor.js';
+import { WebauthnError } from '../errors.js';
+import { schemeOf, type Scheme } from './algorithms.js';
+
+/** A public key that is ready to verify signatures of one algorithm. */
+export interface PublicKey {
+  algorithm: number;
+  scheme: Scheme;
+  key: KeyObject;
+}
+
+// Labels and values of RFC 9052, RFC 9053 and RFC 8230.
+const LABEL = { keyType: 1, algorithm: 3, curve: -1, x: -2, y: -3, modulus: -1, exponent: -2 };
+const KEY_TYPES = new Map<unknown, string>([
+  [1, 'OKP'],
+  [2, 'EC'],
+  [3, 'RSA'],
+]);
+const CURVES = new Map<unknown, string>([
+  [1, 'P-256'],
+  [6, 'Ed25519'],
+]);
+const MAX_KEY_NESTING = 4;
+const RSA_BITS = { min: 2048, max: 16384 };
+
+function unusable(why: string, cause?: unknown): WebauthnError {
+  return new WebauthnError('public_key_invalid', `The public key ${why}.`, { cause });
+}
+
+function toJwk(cose: CborMap, { keyType: kty, curves }: Scheme): JsonWebKey {
+  const part = (label: number): string => {
+    const value = cose.get(label);
+    if (!isBytes(value)) throw unusable(`lacks parameter ${label}`);
+    return toBase64Url(value);
+  };
+  if (KEY_TYPES.get(cose.get(LABEL.keyType)) !== kty) {
+    throw unusable('is of a type that does not fit its algorithm');
+  }
+  if (kty === 'RSA') return { kty, n: part(LABEL.modulus), e: part(LABEL.exponent) };
+
+  const crv = CURVES.get(cose.get(LABEL.curve));
+  if (!crv || !curves?.includes(crv)) throw unusable('is on a curve that does not fit');
+  return { kty, crv, x: part(LABEL.x), ...(kty === 'EC' && { y: part(LABEL.y) }) };
+}
+
+/** OpenSSL imports any two numbers as an RSA key, and fails only when it comes to use them. */
+function checkRsaNumbers(key: KeyObject, { n = '' }: JsonWebKey): void {
+  const { modulusLength = 0, publicExponent = 0n } = key.asymmetricKeyDetails ?? {};
+  if (modulusLength < RSA_BITS.min || modulusLength > RSA_BITS.max) {
+    throw unusable(`has ${modulusLength} bits, not ${RSA_BITS.min} to ${RSA_BITS.max}`);
+  }
+  const evenModulus = (Buffer.from(n, 'base64url').at(-1) ?? 0) % 2 === 0;
+  const badExponent = publicExponent < 3n || publicExponent % 2n === 0n || publicExponent >> 64n;
+  if (evenModulus || badExponent) throw unusable('has an impossible modulus or exponent');
+}
+
+/** Imports a COSE key, and refuses one that could never verify a signature. */
+export function importCoseKey(bytes: Uint8Array): PublicKey {
+  const cose = decodeCborMap(bytes, MAX_KEY_NESTING);
+  const algorithm = cose.get(LABEL.algorithm);
+  if (typeof algorithm !== 'number') throw unusable('names no algorithm');
+  const scheme = schemeOf(algorithm);
+  if (!scheme) {
+    throw new WebauthnError('algorithm_not_allowed', `Algorithm ${algorithm} is not supported.`);
+  }
+
+  const jwk = toJwk(cose, scheme);
+  let key: KeyObject;
+  try {
+    key = createPublicKey({ key: jwk, format: 'jwk' });
+  } catch (cause) {
+    throw unusable('is not a valid key', cause);
+  }
+  if (scheme.keyType === 'RSA') checkRsaNumbers(key, jwk);
+  return { algorithm, scheme, key };
+}

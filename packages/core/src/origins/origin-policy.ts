@@ -1,0 +1,82 @@
+import { isIP } from 'node:net';
+import { configurationError } from '../errors.js';
+
+/** Where a relying party's ceremonies may take place. */
+export interface OriginOptions {
+  /** The RP ID: a bare domain, such as `example.com`. Passkeys are tied to it for good. */
+  id: string;
+  /** Web origins on `id` or its subdomains, and `android:apk-key-hash:…` for apps. */
+  origins: readonly string[];
+  /** Web origins outside `id` that share its passkeys. Default: none. */
+  relatedOrigins?: readonly string[];
+  /** Sites that may embed the ceremony in a frame. Default: none, and frames are refused. */
+  topOrigins?: readonly string[];
+  /** RP IDs that may use `http`, for development. `localhost` always may. */
+  securedRpIds?: readonly string[];
+}
+
+const DOMAIN = /^(?!-)[a-z\d_-]{1,63}(\.(?!-)[a-z\d_-]{1,63})*$/;
+const ANDROID_ORIGIN = /^android:apk-key-hash:[\w-]+$/;
+
+function isWithin(host: string, domain: string): boolean {
+  return host === domain || host.endsWith(`.${domain}`);
+}
+
+function checkRpId(id: string): void {
+  if (isIP(id.replace(/^\[|\]$/g, ''))) {
+    throw configurationError('id', 'browsers refuse an IP address. Use a domain, or "localhost".');
+  }
+  if (!DOMAIN.test(id)) {
+    const url = id.includes('://') ? id : `https://${id}`;
+    const domain = URL.canParse(url) ? new URL(url).hostname : 'example.com';
+    const mend = `give a lower-case domain with no scheme, port or path, such as "${domain}".`;
+    throw configurationError('id', mend);
+  }
+}
+
+function parseWebOrigin(key: string, text: string, mayUseHttp: boolean): URL {
+  const url = URL.canParse(text) ? new URL(text) : null;
+  if (!url || !['http:', 'https:'].includes(url.protocol) || !DOMAIN.test(url.hostname)) {
+    throw configurationError(key, `"${text}" is no origin. Write it as "https://example.com".`);
+  }
+  if (url.href !== `${url.origin}/`) {
+    throw configurationError(key, `an origin has no path. Write "${url.origin}".`);
+  }
+  if (url.protocol === 'http:' && !mayUseHttp && !isWithin(url.hostname, 'localhost')) {
+    const mend = `"${text}" must use https. For development, list the RP ID in securedRpIds.`;
+    throw configurationError(key, mend);
+  }
+  return url;
+}
+
+/** Decides which origins are the relying party's own. Built from configuration alone. */
+export class OriginPolicy {
+  /** Every origin that is accepted as it stands. */
+  readonly origins: ReadonlySet<string>;
+  readonly topOrigins: ReadonlySet<string>;
+
+  constructor(options: OriginOptions) {
+    const { id, origins, relatedOrigins = [], topOrigins = [] } = options;
+    checkRpId(id);
+    const mayUseHttp = options.securedRpIds?.includes(id) ?? false;
+    const web = (key: string, text: string): URL => parseWebOrigin(key, text, mayUseHttp);
+
+    const own = origins.map((text) => {
+      if (ANDROID_ORIGIN.test(text)) return text;
+      const url = web('origins', text);
+      if (isWithin(url.hostname, id)) return url.origin;
+      const mend = `"${text}" is outside the RP ID "${id}". Change the ID, or use relatedOrigins.`;
+      throw configurationError('origins', mend);
+    });
+    const related = relatedOrigins.map((text) => web('relatedOrigins', text).origin);
+    this.origins = new Set([...own, ...related]);
+    this.topOrigins = new Set(topOrigins.map((text) => web('topOrigins', text).origin));
+    if (this.origins.size === 0) {
+      throw configurationError('origins', `list at least one, such as "https://${id}".`);
+    }
+  }
+
+  accepts(origin: string): boolean {
+    return this.origins.has(origin);
+  }
+}

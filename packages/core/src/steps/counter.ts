@@ -1,0 +1,38 @@
+import type { AssertableRecord } from '../credential-record.js';
+import { WebauthnError } from '../errors.js';
+
+/** A signature counter, from an assertion whose signature holds. */
+export interface CounterReading {
+  /** The record as stored, with the counter that was seen before. */
+  credential: AssertableRecord;
+  /** The counter in this assertion. */
+  signCount: number;
+  /** Whether it failed to rise. 0 after 0 is normal, and does not count. */
+  regressed: boolean;
+}
+
+/** `disable` refuses the login, and has the module disable the credential too. */
+export type CounterVerdict = 'accept' | 'refuse' | 'disable';
+
+/** Decides what a signature counter means. It is asked at every login. */
+export interface CounterChecker {
+  checkCounter(reading: CounterReading): CounterVerdict | Promise<CounterVerdict>;
+}
+
+/** Copies of a synced passkey count apart. For any other, a counter that falls means a clone. */
+export const defaultCounterChecker: CounterChecker = {
+  checkCounter: ({ credential, regressed }) =>
+    regressed && credential.backupEligible !== true ? 'refuse' : 'accept',
+};
+
+export async function checkCounter(
+  credential: AssertableRecord,
+  signCount: number,
+  checker: CounterChecker,
+): Promise<void> {
+  const regressed = credential.signCount > 0 && signCount <= credential.signCount;
+  if ((await checker.checkCounter({ credential, signCount, regressed })) !== 'accept') {
+    const message = `The counter was ${credential.signCount}, and is now ${signCount}.`;
+    throw new WebauthnError('counter_refused', message);
+  }
+}

@@ -1,0 +1,54 @@
+import { encodes } from '../encoding/base64.js';
+import { WebauthnError } from '../errors.js';
+import type { PublicKey } from '../keys/cose-key.js';
+import { isSignedBy } from '../keys/signature.js';
+import type { CreationOptions, CredentialDescriptor } from '../options/types.js';
+import type { AttestedCredential } from '../response/authenticator-data.js';
+
+export function checkAlgorithm({ algorithm }: PublicKey, options: CreationOptions): void {
+  const offered = options.pubKeyCredParams.map(({ alg }) => alg);
+  if (!offered.includes(algorithm)) {
+    const message = `Expected algorithm ${offered.join(' or ')}, received ${algorithm}.`;
+    throw new WebauthnError('algorithm_not_allowed', message);
+  }
+}
+
+/** The outer ID is not signed. Its length is checked on reading, so this bounds the signed one. */
+export function checkAttestedId(id: Buffer, attested: AttestedCredential): void {
+  if (!id.equals(attested.id)) {
+    const message = 'The ID of the response is not the ID in its authenticator data.';
+    throw new WebauthnError('credential_id_mismatch', message);
+  }
+}
+
+export function checkAllowed(id: Buffer, allowed: readonly CredentialDescriptor[]): void {
+  if (allowed.length > 0 && !allowed.some((descriptor) => encodes(descriptor.id, id))) {
+    throw new WebauthnError('credential_not_allowed', 'The credential is not in the allow list.');
+  }
+}
+
+export function checkRecord(id: Buffer, record: { id: string; rpId: string }, rpId: string): void {
+  if (!encodes(record.id, id)) {
+    const message = 'The ID of the response is not the ID of the record.';
+    throw new WebauthnError('credential_id_mismatch', message);
+  }
+  if (record.rpId !== rpId) {
+    const message = `Expected a record of "${rpId}", received one of "${record.rpId}".`;
+    throw new WebauthnError('rp_id_mismatch', message);
+  }
+}
+
+/** `owner` is the record's handle, `named` that of the user named beforehand, if any. */
+export function checkOwner(owner: string, named: Buffer | null, claimed: Buffer | null): void {
+  if (!named && !claimed) throw new WebauthnError('user_handle_missing');
+  if (named && !encodes(owner, named)) {
+    throw new WebauthnError('user_handle_mismatch', "The credential is not the named user's.");
+  }
+  if (claimed && !encodes(owner, claimed)) {
+    throw new WebauthnError('user_handle_mismatch', "The user handle is not the record's.");
+  }
+}
+
+export function checkSignature(key: PublicKey, signed: Uint8Array, signature: Uint8Array): void {
+  if (!isSignedBy(key, signed, signature)) throw new WebauthnError('signature_invalid');
+}

@@ -1,0 +1,122 @@
+import type { CredentialRecord, Json } from '../../../core/src/internal.js';
+import type { OptionsStorage } from './options-storage.js';
+
+/** One user at one relying party. */
+export interface Owner {
+  rpId: string;
+  /** The app's own id of the user: text of any length, compared exactly. */
+  userId: string;
+}
+
+/** A credential record with what a store adds. Times are milliseconds since 1970. */
+export interface StoredCredential extends CredentialRecord, Owner {
+  /** 32 hex digits of the ID's SHA-256: the primary key, across all relying parties. */
+  key: string;
+  label: string | null;
+  disabled: boolean;
+  createdAt: number;
+  lastUsedAt: number | null;
+}
+
+/** A registration as it took place, kept so that it can be verified again. */
+export interface RegistrationEvidence {
+  options: Json;
+  response: Json;
+}
+
+/** A credential to insert, and its evidence if that is kept. */
+export interface NewCredential {
+  credential: StoredCredential;
+  evidence: RegistrationEvidence | null;
+}
+
+/** What must hold, and happen, together with an insert. */
+export interface AddConditions {
+  /** How many credentials the owner may have afterwards. */
+  limit: number;
+  /** The key of a credential of the same owner, to remove. */
+  replaces?: string;
+  /** The key of an unexpired enrolment link of the same owner, to spend. */
+  link?: string;
+}
+
+/** How an insert ended. Anything but `added` has changed nothing. */
+export type AddOutcome =
+  'added' | 'credential_taken' | 'too_many_credentials' | 'credential_not_found' | 'link_invalid';
+
+/** How a sign-up ended. `user_exists`: that user, or that handle, is already known. */
+export type AccountOutcome = 'added' | 'credential_taken' | 'user_exists';
+
+/** How a removal or a change of state ended. Anything but `done` has changed nothing. */
+export type ChangeOutcome = 'done' | 'credential_not_found' | 'last_credential';
+
+/** What a login changes in a credential. */
+export type CredentialUse = Pick<
+  StoredCredential,
+  'signCount' | 'backupEligible' | 'backupState' | 'uvInitialized' | 'lastUsedAt'
+>;
+
+/** An enrolment link. Its token is not stored. */
+export interface StoredLink extends Owner {
+  /** 32 hex digits of the token's SHA-256. */
+  key: string;
+  /** The user who issued it, if one did. */
+  actorId: string | null;
+  expiresAt: number;
+}
+
+/**
+ * Keeps credentials, user handles, enrolment links and pending ceremonies. Every method is atomic,
+ * also across processes, and throws only when the store cannot answer.
+ */
+export interface WebauthnStore extends OptionsStorage {
+  /** Returns the owner's handle, which becomes `candidate` if they have none. Throws if that is another's. */
+  ensureHandle(owner: Owner, candidate: string): Promise<string>;
+  /** Finds the user who has this handle as their own, or on one of their credentials. */
+  findUserIdByHandle(rpId: string, handle: string): Promise<string | null>;
+
+  /** Finds a credential of any owner. */
+  findCredential(key: string): Promise<StoredCredential | null>;
+  /** The owner's credentials, disabled ones too, oldest first. */
+  listCredentials(owner: Owner): Promise<StoredCredential[]>;
+  /** Up to `limit` credentials of all owners, in key order, after the key `after`. */
+  scanCredentials(after: string, limit: number): Promise<NewCredential[]>;
+
+  /** Inserts a credential; never updates one. `ensureHandle` has been called for its owner. */
+  addCredential(entry: NewCredential, conditions: AddConditions): Promise<AddOutcome>;
+  /**
+   * Calls `createUser`, then inserts that user's handle and first credential, both or neither.
+   * A store with transactions passes its own to `createUser`, and rolls it back on failure.
+   */
+  createAccount(
+    createUser: (transaction?: unknown) => Promise<NewCredential>,
+  ): Promise<AccountOutcome>;
+  /**
+   * Records a login. The counter never falls, and a true `uvInitialized` stays true.
+   * Returns false if the credential is gone or disabled.
+   */
+  recordUse(key: string, use: CredentialUse): Promise<boolean>;
+
+  /** Returns false if the owner has no such credential. */
+  renameCredential(owner: Owner, key: string, label: string | null): Promise<boolean>;
+  /** With `keepOne`, refuses to disable the owner's only enabled credential. */
+  setCredentialDisabled(
+    owner: Owner,
+    key: string,
+    change: { disabled: boolean; keepOne: boolean },
+  ): Promise<ChangeOutcome>;
+  /** With `keepOne`, refuses to remove the owner's only enabled credential. */
+  removeCredential(owner: Owner, key: string, rule: { keepOne: boolean }): Promise<ChangeOutcome>;
+  /** Removes a user's handles, credentials and links, at every relying party. */
+  eraseUser(userId: string): Promise<void>;
+
+  /** Inserts an enrolment link. It may be dropped once it has expired. */
+  saveLink(link: StoredLink): Promise<void>;
+  /** Finds a link without spending it. It may have expired. */
+  findLink(key: string): Promise<StoredLink | null>;
+  /** Removes one link of the owner, or all of them. Returns how many there were. */
+  removeLinks(owner: Owner, key?: string): Promise<number>;
+
+  /** Returns the installation's secret, which becomes `candidate` if there is none. */
+  ensureSecret(candidate: string): Promise<string>;
+}
