@@ -1,0 +1,25 @@
+export type { CborInput } from './cbor.js';
+export {
+  addPasskey,
+  logIn,
+  signUp,
+  verify,
+  type AddPasskeyOptions,
+  type FlowOptions,
+  type LogInOptions,
+  type SignUpOptions,
+  type TestAgent,
+  type TestResponse,
+  type VerifyOptions,
+} from './http-flows.js';
+export type {
+  Attester,
+  AuthenticatorSettings,
+  ResponseOverrides,
+  SoftwareCredential,
+} from './settings.js';
+export {
+  SoftwareAuthenticator,
+  type AuthenticationJson,
+  type RegistrationJson,
+} from './software-authenticator.js';
