@@ -41,7 +41,7 @@ export function writeAuthenticatorData(
     (settings.userPresent ? FLAG.present : 0) |
     (settings.userVerified ? FLAG.verified : 0) |
     (settings.backupEligible ? FLAG.eligible : 0) |
-    ((settings.backupState ?? settings.backupEligible) ? FLAG.backedUp : 0) |
+    (settings.backupState ? FLAG.backedUp : 0) |
     (attested ? FLAG.attested : 0) |
     (extensions ? FLAG.extensions : 0);
   flagsAndCounter.writeUInt32BE(signCount, 1);

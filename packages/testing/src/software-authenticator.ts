@@ -38,6 +38,9 @@ export type AuthenticationJson = CredentialJson<{
   userHandle: string | null;
 }>;
 
+type Settings = Omit<ResponseOverrides, keyof AuthenticatorSettings> &
+  Required<AuthenticatorSettings>;
+
 const ATTESTERS: Record<'none' | 'self', Attester> = {
   none: () => ({ format: 'none', statement: new Map() }),
   self: ({ authenticatorData, clientDataHash, credential }) => ({
@@ -113,7 +116,7 @@ export class SoftwareAuthenticator implements AuthenticatorSettings {
 
   /** Plays `navigator.credentials.create()`. Throws `InvalidStateError` if it holds an excluded ID. */
   create(options: CreationOptions, overrides: ResponseOverrides = {}): RegistrationJson {
-    const settings = { ...this, backupState: this.#backupState, ...overrides };
+    const settings = this.#settingsWith(overrides);
     const rpId = overrides.rpId ?? options.rp.id ?? new URL(settings.origin).hostname;
     const excluded = options.excludeCredentials ?? [];
     if (this.credentials.some((held) => held.rpId === rpId && isListed(held, excluded))) {
@@ -150,7 +153,7 @@ export class SoftwareAuthenticator implements AuthenticatorSettings {
 
   /** Plays `navigator.credentials.get()` with the newest credential that fits, or throws `NotAllowedError`. */
   get(options: RequestOptions, overrides: ResponseOverrides = {}): AuthenticationJson {
-    const settings = { ...this, backupState: this.#backupState, ...overrides };
+    const settings = this.#settingsWith(overrides);
     const credential = this.#choose(options, settings);
     const signCount =
       overrides.signCount ?? (settings.counter === 'zero' ? 0 : ++credential.signCount);
@@ -167,10 +170,27 @@ export class SoftwareAuthenticator implements AuthenticatorSettings {
     return toJson(credential.id, response, overrides);
   }
 
-  #choose(
-    options: RequestOptions,
-    { origin, credentialId }: { origin: string; credentialId?: string },
-  ): SoftwareCredential {
+  #settingsWith(overrides: ResponseOverrides): Settings {
+    return {
+      ...overrides,
+      origin: overrides.origin ?? this.origin,
+      algorithm: overrides.algorithm ?? this.algorithm,
+      userPresent: overrides.userPresent ?? this.userPresent,
+      userVerified: overrides.userVerified ?? this.userVerified,
+      backupEligible: overrides.backupEligible ?? this.backupEligible,
+      backupState:
+        overrides.backupState ??
+        this.#backupState ??
+        overrides.backupEligible ??
+        this.backupEligible,
+      counter: overrides.counter ?? this.counter,
+      aaguid: overrides.aaguid ?? this.aaguid,
+      transports: overrides.transports ?? this.transports,
+      attestation: overrides.attestation ?? this.attestation,
+    };
+  }
+
+  #choose(options: RequestOptions, { origin, credentialId }: Settings): SoftwareCredential {
     const rpId = options.rpId ?? new URL(origin).hostname;
     const allowed = options.allowCredentials ?? [];
     const credential = this.credentials.findLast((held) =>
