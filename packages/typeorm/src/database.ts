@@ -1,0 +1,138 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import type { DataSource } from 'typeorm';
+import { isObject } from '../../core/src/internal.js';
+import { dialectOf, type Dialect } from './dialect.js';
+import { Session } from './session.js';
+
+type Work<T> = (session: Session) => Promise<T>;
+
+class Queue {
+  private tail: Promise<unknown> = Promise.resolve();
+
+  add<T>(task: () => Promise<T>): Promise<T> {
+    const result = this.tail.then(task);
+    this.tail = result.catch(() => undefined);
+    return result;
+  }
+
+  async drained(): Promise<void> {
+    await this.tail;
+  }
+}
+
+/** A transaction's connection, while the app's code runs inside that transaction. */
+interface Loan {
+  session: Session;
+  queue: Queue;
+  open: boolean;
+  outer: Loan | undefined;
+}
+
+const databases = new WeakMap<DataSource, Database>();
+
+/** Decides on which connection, and when, the operations on one DataSource run. */
+export class Database {
+  private readonly dialect: Dialect;
+  private readonly queue = new Queue();
+  private readonly loans = new AsyncLocalStorage<Loan>();
+  private openLoans = 0;
+
+  private constructor(private readonly dataSource: DataSource) {
+    this.dialect = dialectOf(dataSource);
+  }
+
+  /** All stores on a DataSource share one, since on SQLite they share its only connection. */
+  static of(dataSource: DataSource): Database {
+    let database = databases.get(dataSource);
+    if (!database) databases.set(dataSource, (database = new Database(dataSource)));
+    return database;
+  }
+
+  /** Whether the caller runs inside `lend`. */
+  get isLent(): boolean {
+    return this.currentLoan() !== undefined;
+  }
+
+  run<T>(work: Work<T>): Promise<T> {
+    const loan = this.currentLoan();
+    if (loan) return loan.queue.add(() => work(loan.session));
+    if (this.dialect.family === 'sqlite') return this.queue.add(() => this.connect(work));
+    return this.connect(work);
+  }
+
+  /** Runs `work` in a transaction, which is rolled back if it throws or `keeps` refuses its result. */
+  transaction<T>(work: Work<T>, keeps: (result: T) => boolean = () => true): Promise<T> {
+    return this.run(async (session) => {
+      const { runner, dialect } = session;
+      // What is read after taking a lock must be current, whatever the server's default level.
+      await runner.startTransaction(dialect.family === 'sqlite' ? undefined : 'READ COMMITTED');
+      let result: T;
+      try {
+        result = await work(session);
+        if (keeps(result)) {
+          await runner.commitTransaction();
+          return result;
+        }
+      } catch (error) {
+        // The first error is the one that explains.
+        await runner.rollbackTransaction().catch(() => undefined);
+        throw error;
+      }
+      await runner.rollbackTransaction();
+      return result;
+    });
+  }
+
+  /**
+   * Repeats an operation that the server undid to break a deadlock. InnoDB finds one even between
+   * single statements, when they meet at a unique value that a third has just given up.
+   */
+  async retrying<T>(operation: () => Promise<T>): Promise<T> {
+    for (let attempt = 1; ; attempt++) {
+      try {
+        return await operation();
+      } catch (error) {
+        // A lent transaction is undone as a whole, so no part of it can be repeated.
+        if (attempt === 5 || !isDeadlock(error) || this.isLent) throw error;
+      }
+    }
+  }
+
+  /**
+   * Calls the app's code, whose store operations then join the transaction of `session`. Otherwise
+   * they would wait for ever: behind it in SQLite's queue, or for a pool that such calls have emptied.
+   */
+  async lend<T>(session: Session, callback: () => Promise<T>): Promise<T> {
+    const loan: Loan = { session, queue: new Queue(), open: true, outer: this.currentLoan() };
+    this.openLoans++;
+    try {
+      return await this.loans.run(loan, callback);
+    } finally {
+      loan.open = false;
+      await loan.queue.drained();
+      // Before Node 24, an enabled storage slows every promise in the process.
+      if (--this.openLoans === 0) this.loans.disable();
+    }
+  }
+
+  private currentLoan(): Loan | undefined {
+    let loan = this.loans.getStore();
+    while (loan && !loan.open) loan = loan.outer;
+    return loan;
+  }
+
+  private async connect<T>(work: Work<T>): Promise<T> {
+    if (!this.dataSource.isInitialized) throw new Error('The DataSource is closed.');
+    // A replica could still show a credential that has been removed.
+    const runner = this.dataSource.createQueryRunner('master');
+    try {
+      return await work(new Session(runner, this.dialect));
+    } finally {
+      await runner.release();
+    }
+  }
+}
+
+function isDeadlock(error: unknown): boolean {
+  return isObject(error) && (error.code === 'ER_LOCK_DEADLOCK' || error.code === '40P01');
+}

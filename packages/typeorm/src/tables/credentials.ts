@@ -1,0 +1,164 @@
+import type {
+  CredentialUse,
+  NewCredential,
+  Owner,
+  RegistrationEvidence,
+  StoredCredential,
+} from '../../../server/src/internal.js';
+import { OWNED, fromJson, hashOf, ownerValues, toJson } from '../columns.js';
+import type { BigintColumn, BooleanColumn, JsonColumn } from '../columns.js';
+import type { Session } from '../session.js';
+
+type InColumns = keyof CredentialUse | 'key' | 'rpId' | 'label' | 'disabled' | 'createdAt';
+
+interface Row {
+  credential_key: string;
+  rp_id: string;
+  sign_count: BigintColumn;
+  backup_eligible: BooleanColumn | null;
+  backup_state: BooleanColumn | null;
+  uv_initialized: BooleanColumn | null;
+  disabled: BooleanColumn;
+  created_at: BigintColumn;
+  last_used_at: BigintColumn | null;
+  record: JsonColumn<Omit<StoredCredential, InColumns>>;
+  label: JsonColumn<{ text: string }> | null;
+}
+
+const COLUMNS =
+  'credential_key, rp_id, sign_count, backup_eligible, backup_state, uv_initialized, ' +
+  'disabled, created_at, last_used_at, record, label';
+const ONE_OWNED = `credential_key = ? AND ${OWNED}`;
+
+function toFlag(column: BooleanColumn | null): boolean | null {
+  return column === null ? null : Boolean(column);
+}
+
+function toLabelColumn(text: string | null): string | null {
+  return text === null ? null : toJson({ text });
+}
+
+function toCredential(row: Row): StoredCredential {
+  return {
+    ...fromJson(row.record),
+    key: row.credential_key,
+    rpId: row.rp_id,
+    signCount: Number(row.sign_count),
+    backupEligible: toFlag(row.backup_eligible),
+    backupState: toFlag(row.backup_state),
+    uvInitialized: toFlag(row.uv_initialized),
+    label: row.label === null ? null : fromJson(row.label).text,
+    disabled: Boolean(row.disabled),
+    createdAt: Number(row.created_at),
+    lastUsedAt: row.last_used_at === null ? null : Number(row.last_used_at),
+  };
+}
+
+/** Returns false if anyone holds this credential. */
+export function insert(session: Session, entry: NewCredential): Promise<boolean> {
+  const {
+    key,
+    rpId,
+    signCount,
+    backupEligible,
+    backupState,
+    uvInitialized,
+    label,
+    disabled,
+    createdAt,
+    lastUsedAt,
+    ...record
+  } = entry.credential;
+  return session.insertIfFree(session.tables.credentials, {
+    credential_key: key,
+    user_hash: hashOf(record.userId),
+    rp_id: rpId,
+    handle_hash: hashOf(rpId, record.userHandle),
+    sign_count: signCount,
+    backup_eligible: backupEligible,
+    backup_state: backupState,
+    uv_initialized: uvInitialized,
+    disabled,
+    created_at: createdAt,
+    last_used_at: lastUsedAt,
+    record: toJson(record),
+    label: toLabelColumn(label),
+    evidence: entry.evidence && toJson(entry.evidence),
+  });
+}
+
+export async function find(session: Session, key: string): Promise<StoredCredential | null> {
+  const row = await session.first<Row>(
+    `SELECT ${COLUMNS} FROM ${session.tables.credentials} WHERE credential_key = ?`,
+    [key],
+  );
+  return row ? toCredential(row) : null;
+}
+
+export async function list(session: Session, owner: Owner): Promise<StoredCredential[]> {
+  const rows = await session.rows<Row>(
+    `SELECT ${COLUMNS} FROM ${session.tables.credentials} WHERE ${OWNED} ORDER BY created_at, credential_key`,
+    ownerValues(owner),
+  );
+  return rows.map(toCredential);
+}
+
+export async function scan(
+  session: Session,
+  after: string,
+  limit: number,
+): Promise<NewCredential[]> {
+  const rows = await session.rows<Row & { evidence: JsonColumn<RegistrationEvidence> | null }>(
+    `SELECT ${COLUMNS}, evidence FROM ${session.tables.credentials} WHERE credential_key > ? ORDER BY credential_key LIMIT ?`,
+    [after, limit],
+  );
+  return rows.map((row) => ({
+    credential: toCredential(row),
+    evidence: row.evidence === null ? null : fromJson(row.evidence),
+  }));
+}
+
+export async function recordUse(
+  session: Session,
+  key: string,
+  use: CredentialUse,
+): Promise<boolean> {
+  const { signCount, uvInitialized, backupEligible, backupState, lastUsedAt } = use;
+  const matched = await session.change(
+    `UPDATE ${session.tables.credentials} SET ` +
+      'sign_count = CASE WHEN sign_count < ? THEN ? ELSE sign_count END, ' +
+      'uv_initialized = CASE WHEN uv_initialized THEN uv_initialized ELSE ? END, ' +
+      'backup_eligible = ?, backup_state = ?, last_used_at = ? ' +
+      'WHERE credential_key = ? AND NOT disabled',
+    [signCount, signCount, uvInitialized, backupEligible, backupState, lastUsedAt, key],
+  );
+  return matched === 1;
+}
+
+export async function rename(
+  session: Session,
+  owner: Owner,
+  key: string,
+  label: string | null,
+): Promise<boolean> {
+  const matched = await session.change(
+    `UPDATE ${session.tables.credentials} SET label = ? WHERE ${ONE_OWNED}`,
+    [toLabelColumn(label), key, ...ownerValues(owner)],
+  );
+  return matched === 1;
+}
+
+export async function setDisabled(
+  session: Session,
+  owner: Owner,
+  key: string,
+  disabled: boolean,
+): Promise<void> {
+  const sql = `UPDATE ${session.tables.credentials} SET disabled = ? WHERE ${ONE_OWNED}`;
+  await session.change(sql, [disabled, key, ...ownerValues(owner)]);
+}
+
+export async function remove(session: Session, owner: Owner, key: string): Promise<void> {
+  const sql = `DELETE FROM ${session.tables.credentials} WHERE ${ONE_OWNED}`;
+  await session.change(sql, [key, ...ownerValues(owner)]);
+}
