@@ -48,6 +48,7 @@ export default defineConfig(
       '@typescript-eslint/no-non-null-assertion': 'error',
       // An in-memory implementation of an asynchronous interface has nothing to await.
       '@typescript-eslint/require-await': 'off',
+      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }],
       eqeqeq: ['error', 'always', { null: 'ignore' }],
     },
   },

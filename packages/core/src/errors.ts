@@ -47,6 +47,7 @@ const PUBLIC_MESSAGES = {
   credential_disabled: 'This passkey has been disabled.',
   credential_taken: 'This passkey is already registered.',
   too_many_credentials: 'This account has as many passkeys as it may have.',
+  no_credentials: 'You have no passkey that can be used here.',
   username_taken: 'This username is taken.',
   user_not_found: 'There is no such user.',
   account_unavailable: 'This account is not available.',

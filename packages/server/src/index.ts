@@ -1,3 +1,41 @@
+// The public names that the Nest and Express faces share.
+export {
+  Algorithm,
+  WebauthnError,
+  presets,
+  type CounterChecker,
+  type CounterReading,
+  type CounterVerdict,
+  type CreationOptions,
+  type CredentialRecord,
+  type RequestOptions,
+  type WebauthnErrorCode,
+} from '../../core/src/index.js';
+export type { AccessRule } from './access/access-control.js';
+export type { Attribute, VoteContext, Voter } from './access/attributes.js';
+export type { WebauthnToken } from './access/token.js';
+export type {
+  BuilderContext,
+  FailureContext,
+  FailureHandler,
+  OptionsBuilder,
+  OptionsContext,
+  OptionsHandler,
+  SuccessContext,
+  SuccessHandler,
+} from './config/handlers.js';
+export type { WebauthnOptions, WebauthnSettings } from './config/options.js';
+export type { CreationProfileOptions, RequestProfileOptions } from './config/profiles.js';
+export type { Slot } from './config/slots.js';
+export type { WebauthnEvents } from './events.js';
+export type { CeremonyResult } from './flows/call.js';
+export type { Signal } from './flows/signals.js';
+export type { Exchange, HttpRequest, HttpResponse } from './http/exchange.js';
+export type { Refusal } from './http/refusal.js';
+export type { Reply } from './http/reply.js';
+export { WebauthnService } from './service.js';
+export { MemoryOptionsStorage } from './store/memory-options-storage.js';
+export { MemoryStore } from './store/memory-store.js';
 export type { OptionsStorage } from './store/options-storage.js';
 export type {
   AccountOutcome,
@@ -12,3 +50,19 @@ export type {
   StoredLink,
   WebauthnStore,
 } from './store/store.js';
+export {
+  CurrentUserEntityGuesser,
+  RouteParamUserEntityGuesser,
+  type GuesserContext,
+  type UserEntityGuesser,
+} from './users/guessers.js';
+export { MemoryUserProvider, type MemoryUser } from './users/memory-user-provider.js';
+export { UserEntityRepository } from './users/user-entity-repository.js';
+export type { UserEntity } from './users/user-entity.js';
+export {
+  UsernameTakenError,
+  type SignUpContext,
+  type TenantContext,
+  type UserDescription,
+  type UserProvider,
+} from './users/user-provider.js';

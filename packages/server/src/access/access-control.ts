@@ -1,0 +1,78 @@
+import type { HttpRequest } from '../http/exchange.js';
+import type { Attribute } from './attributes.js';
+import { readingsOf } from './path-readings.js';
+
+/** Requires attributes of every request under a path. */
+export interface AccessRule {
+  /** A prefix, by whole segments, or a pattern. It may leave out the global prefix and version. */
+  path: string | RegExp;
+  /** Attributes that must all hold. Default: none. */
+  roles?: readonly Attribute[];
+  /** The methods that the rule is for. `GET` includes `HEAD`. Default: all. */
+  methods?: readonly string[];
+  /** Refuses plain HTTP. */
+  requiresChannel?: 'https';
+}
+
+interface Matcher {
+  rule: AccessRule;
+  pattern: RegExp;
+}
+
+export function escapeRegExp(text: string): string {
+  return text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+}
+
+function toPattern(path: string | RegExp, ignoreCase: boolean): RegExp {
+  const isPrefix = typeof path === 'string';
+  const source = isPrefix
+    ? `^${escapeRegExp(path.replace(/\/+/g, '/').replace(/\/$/, ''))}(/|$)`
+    : path.source;
+  // With `g` or `y`, a pattern would remember where its last match ended.
+  const flags = new Set(
+    `${isPrefix ? '' : path.flags.replace(/[gy]/g, '')}${ignoreCase ? 'i' : ''}`,
+  );
+  return new RegExp(source, [...flags].join(''));
+}
+
+function coversMethod({ methods }: AccessRule, method: string): boolean {
+  return !methods || methods.includes(method) || (method === 'HEAD' && methods.includes('GET'));
+}
+
+/** A path with and without what the app mounts its routes under, and its trailing slash. */
+function spellingsOf(path: string, mounts: readonly RegExp[]): string[] {
+  const paths = [path];
+  for (const mount of mounts) paths.push((paths.at(-1) ?? path).replace(mount, '') || '/');
+  return paths.flatMap((one) => [one, one.endsWith('/') ? one.slice(0, -1) || '/' : `${one}/`]);
+}
+
+/** Finds the `accessControl` rules that a request falls under. */
+export class AccessControl {
+  readonly #passes: Matcher[][];
+
+  constructor(readonly rules: readonly AccessRule[]) {
+    this.#passes = [false, true].map((ignoreCase) =>
+      rules.map((rule) => ({ rule, pattern: toPattern(rule.path, ignoreCase) })),
+    );
+  }
+
+  /**
+   * The first rule that matches, for each way of reading the path. All of them must be met, so an
+   * odd spelling can neither miss a rule nor borrow a more lenient one.
+   */
+  rulesFor(request: HttpRequest, mounts: readonly RegExp[]): Set<AccessRule> {
+    const found = new Set<AccessRule>();
+    for (const reading of readingsOf(request)) {
+      const spellings = spellingsOf(reading, mounts);
+      for (const matchers of this.#passes) {
+        const first = matchers.find(
+          ({ rule, pattern }) =>
+            coversMethod(rule, request.method ?? 'GET') &&
+            spellings.some((spelling) => pattern.test(spelling)),
+        );
+        if (first) found.add(first.rule);
+      }
+    }
+    return found;
+  }
+}

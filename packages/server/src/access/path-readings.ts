@@ -1,0 +1,37 @@
+import { unescape } from 'node:querystring';
+import type { HttpRequest } from '../http/exchange.js';
+
+function resolveDots(path: string): string {
+  const kept: string[] = [];
+  for (const segment of path.split('/').slice(1)) {
+    if (segment === '..') kept.pop();
+    else if (segment !== '.') kept.push(segment);
+  }
+  return `/${kept.join('/')}`;
+}
+
+/** What some router, in some setting, does to a path before it matches it. */
+const LENIENCIES: ((path: string) => string)[] = [
+  (path) => path.replace(/;.*/s, ''),
+  unescape,
+  (path) => path.replace(/[/\\]+/g, '/'),
+  resolveDots,
+];
+
+const PLAIN_PATH = /^(\/[\w~@-][\w.~@-]*)*\/?$/;
+
+function pathOf(url: string): string {
+  // A request line may hold a whole URL, and routers accept that.
+  return url.replace(/[?#].*/s, '').replace(/^[a-z][a-z\d+.-]*:[/\\]{2}[^/\\]*/i, '') || '/';
+}
+
+/** Every path that a router might take this request to mean. Usually there is just one. */
+export function readingsOf({ url = '/', originalUrl, baseUrl = '' }: HttpRequest): Set<string> {
+  // Middleware may have rewritten `url`, so both the old and the new one count.
+  const readings = new Set([baseUrl + pathOf(url), pathOf(originalUrl ?? url)]);
+  if ([...readings].every((path) => PLAIN_PATH.test(path))) return readings;
+  for (const lenient of LENIENCIES) {
+    for (const reading of [...readings]) readings.add(lenient(reading));
+  }
+  return readings;
+}

@@ -1,0 +1,188 @@
+import {
+  WebauthnError,
+  defaultCounterChecker,
+  encodes,
+  parseAssertion,
+  parseEnvelope,
+  quote,
+  verifyAuthentication,
+  type Assertion,
+  type AuthenticationResult,
+  type CounterChecker,
+  type RequestOptions,
+} from '../../../core/src/internal.js';
+import type { WebauthnToken } from '../access/token.js';
+import { eventOf, type Call } from '../flows/call.js';
+import { unknownCredentialSignal } from '../flows/signals.js';
+import { keyOf } from '../store/keys.js';
+import type { StoredCredential } from '../store/store.js';
+import type { Account } from '../users/accounts.js';
+import { takeCeremony, type Ceremony } from './pending.js';
+
+/** A pending authentication. A user was named if, and only if, its allow list has entries. */
+export type RequestCeremony = Ceremony<RequestOptions>;
+
+/** An assertion, with the ceremony that it answers. */
+export interface PresentedAssertion {
+  assertion: Assertion;
+  ceremony: RequestCeremony;
+}
+
+/** An assertion that has passed and been recorded. */
+export interface VerifiedAssertion {
+  account: Account;
+  credential: StoredCredential;
+  /** Its facts, as those of no login yet. */
+  token: WebauthnToken;
+}
+
+export async function takeAssertion(call: Call): Promise<PresentedAssertion> {
+  const envelope = parseEnvelope(call.body, call.party.limits);
+  const ceremony = await takeCeremony<RequestCeremony>(call, envelope);
+  return { ceremony, assertion: parseAssertion(envelope) };
+}
+
+const isNamed = ({ options }: RequestCeremony): boolean => !!options.allowCredentials?.length;
+
+/** Says why a stored credential cannot be the one that this assertion claims, if it cannot. */
+function findOwnerFault(
+  stored: StoredCredential,
+  { assertion, ceremony }: PresentedAssertion,
+): string | null {
+  if (isNamed(ceremony) && stored.userId !== ceremony.userId) {
+    return "The credential is not the named user's.";
+  }
+  if (assertion.userHandle && !encodes(stored.userHandle, assertion.userHandle)) {
+    return "The user handle is not the credential's.";
+  }
+  return null;
+}
+
+/** Gives every refusal that depends on the stored credential one and the same code. */
+function disguise(error: unknown, reason: string): unknown {
+  if (!(error instanceof WebauthnError) || error.code !== 'signature_invalid') return error;
+  return new WebauthnError('authentication_failed', reason, { cause: error });
+}
+
+/** Fails just as a forged assertion for a real credential does, by running the same steps. */
+async function failAsForgery(
+  { runtime, party }: Call,
+  { assertion, ceremony }: PresentedAssertion,
+  reason: string,
+): Promise<never> {
+  const credential = runtime.decoys.recordFor(party.id, assertion);
+  const userHandle = isNamed(ceremony) ? credential.userHandle : null;
+  try {
+    await verifyAuthentication(party, assertion, { ...ceremony, credential, userHandle });
+  } catch (error) {
+    throw disguise(error, reason);
+  }
+  throw new WebauthnError('authentication_failed', reason);
+}
+
+async function findCredential(
+  call: Call,
+  presented: PresentedAssertion,
+): Promise<StoredCredential> {
+  const { runtime, party } = call;
+  const { id } = presented.assertion;
+  const stored = await runtime.store.findCredential(keyOf(id));
+  if (stored?.rpId === party.id) {
+    const fault = findOwnerFault(stored, presented);
+    return fault ? failAsForgery(call, presented, fault) : stored;
+  }
+  if (await runtime.decoys.recognises(party.id, id)) {
+    return failAsForgery(call, presented, 'The credential is a decoy.');
+  }
+  call.signals.push(unknownCredentialSignal(party.id, id));
+  throw new WebauthnError('credential_unknown');
+}
+
+/** The app's counter policy, with its alarms. It is reached only once the signature holds. */
+function watchCounter(call: Call, credential: StoredCredential): CounterChecker {
+  const { slots, options, store, events, logger } = call.runtime;
+  const checker = slots.get(options.counterChecker) ?? defaultCounterChecker;
+  return {
+    async checkCounter(reading) {
+      const verdict = await checker.checkCounter(reading);
+      const refused = verdict !== 'accept';
+      if (reading.regressed || refused) {
+        const { key, userId } = credential;
+        const { signCount } = reading;
+        logger.warn(`The counter of ${key} went from ${credential.signCount} to ${signCount}.`);
+        const anomaly = { userId, credential, signCount, refused };
+        events.emit('webauthn.counter.anomaly', { ...eventOf(call), ...anomaly });
+      }
+      if (verdict === 'disable') {
+        const change = { disabled: true, keepOne: false };
+        await store.setCredentialDisabled(credential, credential.key, change);
+      }
+      return verdict;
+    },
+  };
+}
+
+async function recordUse(
+  call: Call,
+  before: StoredCredential,
+  verified: StoredCredential,
+): Promise<StoredCredential> {
+  const { store, events, logger } = call.runtime;
+  const { key, userId, signCount, backupEligible, backupState, uvInitialized } = verified;
+  const use = { signCount, backupEligible, backupState, uvInitialized, lastUsedAt: Date.now() };
+  if (!(await store.recordUse(key, use))) throw new WebauthnError('credential_disabled');
+
+  const credential = { ...verified, ...use };
+  const event = { ...eventOf(call), userId, credential };
+  const flags = { backupEligible: before.backupEligible, backupState: before.backupState };
+  if (
+    (flags.backupEligible ?? backupEligible) !== backupEligible ||
+    (flags.backupState ?? backupState) !== backupState
+  ) {
+    events.emit('webauthn.backup.changed', { ...event, before: flags });
+  }
+  logger.debug(`User ${quote(userId)} used credential ${key} at ${call.endpoint.key}.`);
+  events.emit('webauthn.authentication.succeeded', event);
+  return credential;
+}
+
+/** Verifies an assertion against its stored credential, loads the account, and records the use. */
+export async function verifyAssertion(
+  call: Call,
+  presented: PresentedAssertion,
+  { establishVerification = false } = {},
+): Promise<VerifiedAssertion> {
+  const { runtime, party } = call;
+  const stored = await findCredential(call, presented);
+  let result: AuthenticationResult<StoredCredential>;
+  try {
+    result = await verifyAuthentication(party, presented.assertion, {
+      options: presented.ceremony.options,
+      credential: stored,
+      // Imported credentials keep their old handles, so ownership was settled by the user's id.
+      userHandle: isNamed(presented.ceremony) ? stored.userHandle : null,
+      counterChecker: watchCounter(call, stored),
+      establishVerification,
+    });
+  } catch (error) {
+    throw disguise(error, 'The signature is not valid.');
+  }
+
+  const account = await runtime.accounts.byId(stored.userId, party.id);
+  if (account?.id !== stored.userId) {
+    const message = `The user provider does not find user ${quote(stored.userId)}.`;
+    throw new WebauthnError('account_unavailable', message);
+  }
+  const credential = await recordUse(call, stored, result.credential);
+  const token: WebauthnToken = {
+    userId: account.id,
+    rpId: party.id,
+    credentialKey: credential.key,
+    loginCredentialKey: null,
+    userPresent: true,
+    userVerified: result.verificationTrusted,
+    deviceBound: !stored.backupEligible && !credential.backupEligible,
+    issuedAt: Date.now(),
+  };
+  return { account, credential, token };
+}

@@ -1,0 +1,64 @@
+import { applyPreset } from '../../../core/src/internal.js';
+import { ceremonyOf } from '../config/endpoints.js';
+import {
+  resolveProfile,
+  type ClientOverride,
+  type CreationProfileOptions,
+} from '../config/profiles.js';
+import { creationProfile, requestProfile } from '../config/route-schema.js';
+import { REQUIREMENTS } from '../config/vocabulary.js';
+import type { Call } from '../flows/call.js';
+import type { OptionsBody } from '../http/bodies.js';
+import type { UserEntity } from '../users/user-entity.js';
+
+/** `enterprise` identifies the very device, so only a profile may ask for it. */
+const CONVEYANCES_FOR_CLIENTS = ['none', 'indirect', 'direct'] as const;
+
+/** The later of two values on a scale. A value that is not on it stays, or is not granted. */
+function stricter<Value>(scale: readonly Value[], own: Value, wished: Value = own): Value {
+  return scale.includes(own) && scale.indexOf(wished) > scale.indexOf(own) ? wished : own;
+}
+
+/** Grants what the profile leaves open or allows. No wish weakens verification or attestation. */
+function grantWishes(profile: CreationProfileOptions, wish: OptionsBody): CreationProfileOptions {
+  const overridden = <Name extends ClientOverride>(name: Name): OptionsBody[Name] | undefined =>
+    profile.clientOverrides?.includes(name) ? wish[name] : undefined;
+  const { userVerification = 'preferred', attestation = 'none' } = profile;
+  return {
+    ...profile,
+    userVerification: stricter(REQUIREMENTS, userVerification, wish.userVerification),
+    attestation: stricter(CONVEYANCES_FOR_CLIENTS, attestation, wish.attestation),
+    residentKey:
+      overridden('residentKey') ??
+      stricter(REQUIREMENTS.slice(1), profile.residentKey ?? 'preferred', wish.residentKey),
+    authenticatorAttachment:
+      overridden('authenticatorAttachment') ??
+      profile.authenticatorAttachment ??
+      wish.authenticatorAttachment,
+    hints: overridden('hints') ?? profile.hints ?? wish.hints,
+    extensions: { ...overridden('extensions'), ...profile.extensions },
+  };
+}
+
+export function configuredProfile({ runtime, endpoint }: Call): CreationProfileOptions {
+  const { key, profile } = endpoint;
+  return resolveProfile(runtime.options, ceremonyOf(endpoint), `${key}.profile`, profile);
+}
+
+/** The endpoint's profile, then its builder's decisions, then what the client may wish for. */
+export async function chooseProfile(
+  call: Call,
+  userEntity: UserEntity | null,
+  wish: OptionsBody,
+): Promise<CreationProfileOptions> {
+  const { runtime, endpoint, request } = call;
+  const profile = configuredProfile(call);
+  const builder = runtime.slots.get(endpoint.optionsBuilder);
+  if (!builder) return grantWishes(profile, wish);
+
+  const built = await builder.buildOptions({ request, userEntity, profile: { ...profile } });
+  const check = ceremonyOf(endpoint) === 'registration' ? creationProfile : requestProfile;
+  check(built, `${endpoint.key}.optionsBuilder()`, []);
+  const decided = Object.entries(applyPreset(built)).filter(([, value]) => value !== undefined);
+  return grantWishes({ ...profile, ...Object.fromEntries(decided) }, wish);
+}

@@ -1,0 +1,83 @@
+import {
+  DEFAULT_TIMEOUT,
+  WebauthnError,
+  fromBase64,
+  type CreationOptions,
+  type CredentialEnvelope,
+  type RequestOptions,
+} from '../../../core/src/internal.js';
+import { ceremonyOf, isFirewall } from '../config/endpoints.js';
+import { eventOf, type Call } from '../flows/call.js';
+import { keyOf } from '../store/keys.js';
+import { newBinding, redeemBinding, sendBinding, type BrowserBinding } from './browser-binding.js';
+
+/** What a flow remembers of a ceremony. It is plain JSON, so any instance can finish it. */
+export interface Ceremony<Options extends CreationOptions | RequestOptions> {
+  options: Options;
+  /** The user that it is for, if one was named and exists. */
+  userId: string | null;
+}
+
+interface Bindings {
+  endpoint: string;
+  rpId: string;
+  actorId: string | null;
+  browser: BrowserBinding;
+  expiresAt: number;
+}
+
+/** How long an expired ceremony is kept, so that it can be told from an unknown one. */
+const GRACE = 5 * 60_000;
+
+/** A login may begin in one tab while another logs in or out, so it is bound to no actor. */
+function actorOf({ endpoint, identity }: Call): string | null {
+  return isFirewall(endpoint) ? null : (identity?.account.id ?? null);
+}
+
+export async function openCeremony<Kept extends Ceremony<CreationOptions | RequestOptions>>(
+  call: Call,
+  ceremony: Kept,
+): Promise<void> {
+  const { runtime, endpoint, party } = call;
+  const { challenge, timeout = DEFAULT_TIMEOUT } = ceremony.options;
+  const key = keyOf(Buffer.from(challenge, 'base64url'));
+  const { binding, value } = newBinding(call, key);
+  const bindings: Bindings = {
+    endpoint: endpoint.key,
+    rpId: party.id,
+    actorId: actorOf(call),
+    browser: binding,
+    expiresAt: Date.now() + timeout,
+  };
+  const json = JSON.stringify({ ceremony, bindings });
+  await runtime.ceremonies.saveCeremony(key, json, bindings.expiresAt + GRACE);
+  sendBinding(call, binding.cookie, value, timeout);
+
+  const { userId } = ceremony;
+  const event = { ...eventOf(call), ceremony: ceremonyOf(endpoint), userId };
+  runtime.events.emit('webauthn.options.created', event);
+}
+
+export function mismatch(why: string): WebauthnError {
+  return new WebauthnError('ceremony_mismatch', `The ceremony ${why}.`);
+}
+
+/** Takes the ceremony that a response answers. It is spent, whatever happens next. */
+export async function takeCeremony<Kept extends Ceremony<CreationOptions | RequestOptions>>(
+  call: Call,
+  { clientData }: CredentialEnvelope,
+): Promise<Kept> {
+  const challenge = fromBase64(clientData.challenge);
+  const json = challenge && (await call.runtime.ceremonies.takeCeremony(keyOf(challenge)));
+  if (!json) throw new WebauthnError('ceremony_unknown');
+
+  // We wrote this text, and the check of the endpoint below makes sure that it is of this kind.
+  const { ceremony, bindings } = JSON.parse(json) as { ceremony: Kept; bindings: Bindings };
+  const isSameBrowser = redeemBinding(call, bindings.browser);
+  if (bindings.endpoint !== call.endpoint.key) throw mismatch(`belongs to ${bindings.endpoint}`);
+  if (bindings.rpId !== call.party.id) throw mismatch(`belongs to "${bindings.rpId}"`);
+  if (bindings.expiresAt <= Date.now()) throw new WebauthnError('ceremony_expired');
+  if (!isSameBrowser) throw mismatch('came without its cookie. Does the client send cookies?');
+  if (bindings.actorId !== actorOf(call)) throw mismatch('was opened by someone else');
+  return ceremony;
+}

@@ -1,0 +1,26 @@
+import { DEFAULT_RESPONSE_LIMITS, type ResponseLimits } from '../../../core/src/internal.js';
+
+/** Bounds on what clients may send and keep. */
+export interface Limits extends ResponseLimits {
+  /** The credentials of one user, up to 64: Chromium refuses longer lists. Default: 64. */
+  credentialsPerUser: number;
+  /** The characters in a username or display name. Default: 256. */
+  nameLength: number;
+  /** The characters in a label. Default: 100. */
+  labelLength: number;
+  /** How long a store or the user provider may take to answer, in milliseconds. Default: 4000. */
+  storeTimeout: number;
+}
+
+export const DEFAULT_LIMITS: Limits = {
+  ...DEFAULT_RESPONSE_LIMITS,
+  credentialsPerUser: 64,
+  nameLength: 256,
+  labelLength: 100,
+  storeTimeout: 4000,
+};
+
+export function withDefaultLimits(given: Partial<Limits> = {}): Limits {
+  const set = Object.entries(given).filter(([, value]) => value !== undefined);
+  return { ...DEFAULT_LIMITS, ...Object.fromEntries(set) };
+}

@@ -1,0 +1,40 @@
+import type { CounterChecker, RelyingPartyOptions } from '../../../core/src/index.js';
+import type { AccessRule } from '../access/access-control.js';
+import type { Voter } from '../access/attributes.js';
+import type { OptionsStorage } from '../store/options-storage.js';
+import type { WebauthnStore } from '../store/store.js';
+import type { UserProvider } from '../users/user-provider.js';
+import type { Limits } from './limits.js';
+import type { ProfileOptions } from './profiles.js';
+import type { RouteOptions } from './route-options.js';
+import type { Slot } from './slots.js';
+
+/** One relying party: a site whose passkeys are its own. */
+export type TenantOptions = Omit<RelyingPartyOptions, 'limits'>;
+
+/** The options that `forRootAsync` may get from a factory. */
+export interface WebauthnSettings extends ProfileOptions {
+  /** The site that passkeys are tied to. */
+  relyingParty: TenantOptions;
+  /** The app's users. Default: `MemoryUserProvider`, which production must choose by name. */
+  userProvider?: Slot<UserProvider>;
+  /** Keeps credentials and ceremonies. Default: `MemoryStore`, which production must choose by name. */
+  store?: Slot<WebauthnStore>;
+  /** Keeps pending ceremonies apart from the `store`. */
+  optionsStorage?: Slot<OptionsStorage>;
+  /** Replaces the policy on signature counters. */
+  counterChecker?: Slot<CounterChecker>;
+  /** Attributes required by path. The first rule that matches decides. */
+  accessControl?: readonly AccessRule[];
+  /** Decide the app's own attributes. */
+  voters?: readonly Slot<Voter>[];
+  /** How long `IS_RECENTLY_VERIFIED` holds after a verification. Default: 300. */
+  recentVerificationSeconds?: number;
+  /** Keys the decoy credentials; 32 characters or more. Default: made once, and kept in the store. */
+  secret?: string;
+  /** Bounds on what clients may send and keep. */
+  limits?: Partial<Limits>;
+}
+
+/** The whole configuration. It is checked at boot. */
+export interface WebauthnOptions extends WebauthnSettings, RouteOptions {}

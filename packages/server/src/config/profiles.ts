@@ -1,0 +1,55 @@
+import {
+  applyPreset,
+  configurationError,
+  presets,
+  type CreationProfile,
+  type RequestProfile,
+} from '../../../core/src/internal.js';
+
+/** A request profile, and what clients may change in it. */
+export interface RequestProfileOptions extends RequestProfile {
+  /** Members that a client may set although the profile sets them. Default: none. */
+  clientOverrides?: readonly ClientOverride[];
+}
+
+/** A creation profile, and what clients may change in it. */
+export interface CreationProfileOptions extends CreationProfile, RequestProfileOptions {}
+
+export const CLIENT_OVERRIDES = [
+  'authenticatorAttachment',
+  'hints',
+  'residentKey',
+  'extensions',
+] as const;
+
+/** A member of a profile that clients can be allowed to set. */
+export type ClientOverride = (typeof CLIENT_OVERRIDES)[number];
+
+/** The named profiles. */
+export interface ProfileOptions {
+  /** What to ask for at registrations, by name. The presets' names are known too. */
+  creationProfiles?: Record<string, CreationProfileOptions>;
+  /** What to ask for at logins, by name. */
+  requestProfiles?: Record<string, RequestProfileOptions>;
+}
+
+/** Finds the profile that the option at `key` names. */
+export function resolveProfile(
+  options: ProfileOptions,
+  ceremony: 'registration' | 'authentication',
+  key: string,
+  profile: string | CreationProfileOptions = 'default',
+): CreationProfileOptions {
+  if (typeof profile !== 'string') return applyPreset(profile);
+  const list = ceremony === 'registration' ? 'creationProfiles' : 'requestProfiles';
+  const known = new Map<string, CreationProfileOptions>(
+    Object.entries({ default: {}, ...(ceremony === 'registration' && presets), ...options[list] }),
+  );
+  const found = known.get(profile);
+  if (found) return applyPreset(found);
+  const names = [...known.keys()].join(', ');
+  throw configurationError(
+    key,
+    `unknown profile "${profile}". Add it to ${list}, or use: ${names}.`,
+  );
+}

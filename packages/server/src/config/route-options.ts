@@ -1,0 +1,107 @@
+import type { UserEntityGuesser } from '../users/guessers.js';
+import type { FailureHandler, OptionsBuilder, OptionsHandler, SuccessHandler } from './handlers.js';
+import type { CreationProfileOptions, RequestProfileOptions } from './profiles.js';
+import type { Slot } from './slots.js';
+
+/** The methods that a route may be given. Options requested by `GET` read the query string. */
+export type HttpMethod = 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
+
+/** What every endpoint takes. */
+export interface EndpointOptions {
+  /** Nest guards, or Express middleware, that run before the endpoint. */
+  guards?: readonly object[];
+  /** Nest decorators for the endpoint's controller, such as the app's `Public()`. */
+  decorators?: readonly object[];
+  /** Shapes the reply to a refused request. */
+  failureHandler?: Slot<FailureHandler>;
+}
+
+/** What every endpoint with a ceremony takes. */
+export interface CeremonyOptions<Profile> extends EndpointOptions {
+  /** A profile, or its name. Default: the profile named `default`, if there is one. */
+  profile?: string | Profile;
+  /** Where the browser asks for options. */
+  optionsPath?: string;
+  /** Default: `POST`. */
+  optionsMethod?: HttpMethod;
+  /** Where the browser sends its response. With none, a route of the app's finishes the ceremony. */
+  resultPath?: string | false;
+  /** Default: `POST`. */
+  resultMethod?: Exclude<HttpMethod, 'GET'>;
+  /** Decides the options per request. */
+  optionsBuilder?: Slot<OptionsBuilder<Profile>>;
+  /** Shapes the reply to an options request. */
+  optionsHandler?: Slot<OptionsHandler>;
+  /** Shapes the reply to a ceremony that passed. */
+  successHandler?: Slot<SuccessHandler>;
+}
+
+/** What every endpoint under `controllers` takes. It needs `access` or `guards`. */
+export interface ControllerOptions extends EndpointOptions {
+  /** Attributes that must all hold. `['PUBLIC_ACCESS']` opens the endpoint on purpose. */
+  access?: readonly string[];
+  /** Says which user a request is about. */
+  userEntityGuesser?: Slot<UserEntityGuesser>;
+}
+
+/** An endpoint that adds a passkey to an existing user. */
+export interface CreationControllerOptions
+  extends ControllerOptions, CeremonyOptions<CreationProfileOptions> {
+  optionsPath: string;
+  userEntityGuesser: Slot<UserEntityGuesser>;
+  /** Leaves the user's credentials out of the options, so a device may enrol twice. Default: false. */
+  hideExistingCredentials?: boolean;
+  /** Whether users need `IS_RECENTLY_VERIFIED` for their own passkeys, once they can. Default: true. */
+  reverify?: boolean;
+}
+
+/** An endpoint that verifies a passkey without logging in: a step-up, for the current user. */
+export interface RequestControllerOptions
+  extends ControllerOptions, CeremonyOptions<RequestProfileOptions> {
+  optionsPath: string;
+}
+
+/** A firewall endpoint, which has default paths. */
+export interface FirewallEndpointOptions<Profile> extends CeremonyOptions<Profile> {
+  /** Default: true for `authentication`, false for `registration`. */
+  enabled?: boolean;
+}
+
+/** The route that ends a session. */
+export interface LogoutOptions extends EndpointOptions {
+  /** Default: true. */
+  enabled?: boolean;
+  /** Default: `/logout`. */
+  path?: string;
+  /** Default: `POST`. */
+  method?: HttpMethod;
+}
+
+/** The routes that log users in and out. */
+export interface FirewallOptions {
+  /** Login, at `/login/options` and `/login`. */
+  authentication?: FirewallEndpointOptions<RequestProfileOptions>;
+  /** Sign-up, at `/register/options` and `/register`. Off by default. */
+  registration?: FirewallEndpointOptions<CreationProfileOptions>;
+  /** Logout, at `/logout`. */
+  logout?: LogoutOptions;
+  /** For login and sign-up, where they name none of their own. */
+  successHandler?: Slot<SuccessHandler>;
+  /** For login and sign-up, where they name none of their own. */
+  failureHandler?: Slot<FailureHandler>;
+}
+
+/** The options that decide which routes exist. `forRootAsync` takes them beside its factory. */
+export interface RouteOptions {
+  /** Login, sign-up and logout. */
+  firewall?: FirewallOptions;
+  /** More endpoints, by name. */
+  controllers?: {
+    /** Endpoints that add a passkey to an existing user. */
+    creation?: Record<string, CreationControllerOptions>;
+    /** Endpoints that verify a passkey. */
+    request?: Record<string, RequestControllerOptions>;
+  };
+  /** Nest decorators for every generated controller. */
+  decorators?: readonly object[];
+}

@@ -1,0 +1,123 @@
+import { MIN_CHALLENGE_LENGTH, presets, schemeOf } from '../../../core/src/internal.js';
+import {
+  either,
+  flag,
+  integer,
+  listOf,
+  namedSet,
+  object,
+  oneOf,
+  orFalse,
+  rule,
+  shape,
+  slot,
+  text,
+  type Check,
+  type Members,
+} from './checks.js';
+import {
+  CLIENT_OVERRIDES,
+  type CreationProfileOptions,
+  type RequestProfileOptions,
+} from './profiles.js';
+import type {
+  CeremonyOptions,
+  ControllerOptions,
+  CreationControllerOptions,
+  EndpointOptions,
+  FirewallEndpointOptions,
+  FirewallOptions,
+  LogoutOptions,
+  RequestControllerOptions,
+  RouteOptions,
+} from './route-options.js';
+import { ATTACHMENTS, CONVEYANCES, HINTS, REQUIREMENTS } from './vocabulary.js';
+
+const requestProfileMembers: Members<RequestProfileOptions> = {
+  challengeLength: integer(MIN_CHALLENGE_LENGTH, 1024),
+  timeout: integer(1),
+  userVerification: oneOf(REQUIREMENTS),
+  hints: listOf(oneOf(HINTS)),
+  extensions: object,
+  clientOverrides: listOf(oneOf(CLIENT_OVERRIDES)),
+};
+const algorithm = rule(
+  'use a member of Algorithm that this version of Node can verify.',
+  (value) => schemeOf(value) !== undefined,
+);
+export const requestProfile = shape<RequestProfileOptions>(requestProfileMembers);
+export const creationProfile = shape<CreationProfileOptions>({
+  ...requestProfileMembers,
+  preset: oneOf(Object.keys(presets)),
+  algorithms: listOf(algorithm, { mayBeEmpty: false }),
+  authenticatorAttachment: oneOf(ATTACHMENTS),
+  residentKey: oneOf(REQUIREMENTS),
+  attestation: oneOf(CONVEYANCES),
+  attestationFormats: listOf(text),
+});
+
+const path = rule(
+  'give a path that starts with "/", of plain segments and :parameters.',
+  (value) =>
+    typeof value === 'string' && /^(\/(:[A-Za-z_]\w*|[\w.~@-]+))*\/?$/.test(value) && !!value,
+);
+const WRITING_METHODS = ['POST', 'PUT', 'PATCH', 'DELETE'];
+const anyMethod = oneOf(['GET', ...WRITING_METHODS]);
+const classOrFunction = rule(
+  'give a class, an object or a function. Is there a circular import?',
+  (value) => typeof value === 'function' || (typeof value === 'object' && value !== null),
+);
+export const attributes = listOf(text, { mayBeEmpty: false });
+
+const endpoint: Members<EndpointOptions> = {
+  guards: listOf(classOrFunction),
+  decorators: listOf(classOrFunction),
+  failureHandler: slot('onFailure'),
+};
+const controller: Members<ControllerOptions> = {
+  ...endpoint,
+  access: attributes,
+  userEntityGuesser: slot('findUserEntity'),
+};
+
+function ceremony(profile: Check): Members<CeremonyOptions<unknown>> {
+  return {
+    ...endpoint,
+    profile: either((value) => typeof value === 'string', text, profile),
+    optionsPath: path,
+    optionsMethod: anyMethod,
+    resultPath: orFalse(path),
+    resultMethod: oneOf(WRITING_METHODS),
+    optionsBuilder: slot('buildOptions'),
+    optionsHandler: slot('onOptions'),
+    successHandler: slot('onSuccess'),
+  };
+}
+
+function firewallEndpoint(profile: Check): Check {
+  return shape<FirewallEndpointOptions<unknown>>({ enabled: flag, ...ceremony(profile) });
+}
+
+const creationController = shape<CreationControllerOptions>(
+  { ...controller, ...ceremony(creationProfile), hideExistingCredentials: flag, reverify: flag },
+  ['optionsPath', 'userEntityGuesser'],
+);
+const requestController = shape<RequestControllerOptions>(
+  { ...controller, ...ceremony(requestProfile) },
+  ['optionsPath'],
+);
+
+export const routeMembers: Members<RouteOptions> = {
+  firewall: shape<FirewallOptions>({
+    authentication: firewallEndpoint(requestProfile),
+    registration: firewallEndpoint(creationProfile),
+    logout: shape<LogoutOptions>({ enabled: flag, path, method: anyMethod, ...endpoint }),
+    successHandler: slot('onSuccess'),
+    failureHandler: slot('onFailure'),
+  }),
+  controllers: shape<NonNullable<RouteOptions['controllers']>>({
+    creation: namedSet(creationController),
+    request: namedSet(requestController),
+  }),
+  decorators: listOf(classOrFunction),
+};

@@ -1,0 +1,86 @@
+import { types } from 'node:util';
+import type { AccessRule } from '../access/access-control.js';
+import { flag, integer, listOf, namedSet, oneOf, rule, shape, slot, text } from './checks.js';
+import { DEFAULT_LIMITS, type Limits } from './limits.js';
+import type { TenantOptions, WebauthnOptions } from './options.js';
+import type { RouteOptions } from './route-options.js';
+import { attributes, creationProfile, requestProfile, routeMembers } from './route-schema.js';
+import type { FilledSlot } from './slots.js';
+
+const tenant = shape<TenantOptions>(
+  {
+    id: text,
+    name: text,
+    origins: listOf(text),
+    relatedOrigins: listOf(text),
+    topOrigins: listOf(text),
+    securedRpIds: listOf(text),
+    strict: flag,
+  },
+  ['id', 'name', 'origins'],
+);
+
+const accessRule = shape<AccessRule>(
+  {
+    path: rule(
+      'give a prefix such as "/admin", or a RegExp for wildcards and parameters.',
+      (value) =>
+        types.isRegExp(value) || (typeof value === 'string' && /^\/[^*:^$?]*$/.test(value)),
+    ),
+    roles: attributes,
+    methods: listOf(oneOf(['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS']), {
+      mayBeEmpty: false,
+    }),
+    requiresChannel: oneOf(['https']),
+  },
+  ['path'],
+);
+
+const CEREMONY_METHODS = ['saveCeremony', 'takeCeremony'];
+
+const options = shape<WebauthnOptions>(
+  {
+    relyingParty: tenant,
+    userProvider: slot('findById', 'findByName', 'describe'),
+    store: slot('findCredential', 'listCredentials', 'addCredential', ...CEREMONY_METHODS),
+    optionsStorage: slot(...CEREMONY_METHODS),
+    counterChecker: slot('checkCounter'),
+    creationProfiles: namedSet(creationProfile),
+    requestProfiles: namedSet(requestProfile),
+    ...routeMembers,
+    accessControl: listOf(accessRule),
+    voters: listOf(slot('supports', 'vote')),
+    recentVerificationSeconds: integer(1),
+    secret: rule(
+      'give at least 32 random characters.',
+      (value) => typeof value === 'string' && value.length >= 32,
+    ),
+    limits: shape<Limits>({
+      responseBytes: integer(1024),
+      nesting: integer(4, 256),
+      certificates: integer(1),
+      credentialsPerUser: integer(1, DEFAULT_LIMITS.credentialsPerUser),
+      nameLength: integer(1),
+      labelLength: integer(1),
+      storeTimeout: integer(1),
+    }),
+  },
+  ['relyingParty'],
+);
+
+/** The keys that decide which routes exist. */
+export const ROUTE_KEYS: readonly string[] = Object.keys(routeMembers);
+
+/** Checks the form of the route options alone, which a face needs before the rest exists. */
+export function checkRouteOptions(given: RouteOptions): void {
+  const routeOptions = Object.entries(given).filter(([key]) => ROUTE_KEYS.includes(key));
+  shape<RouteOptions>(routeMembers)(Object.fromEntries(routeOptions), '', []);
+}
+
+/** Checks the form of the configuration, and returns the slots that it fills. */
+export function checkOptions(
+  given: unknown,
+  slots: FilledSlot[],
+): asserts given is WebauthnOptions {
+  options(given, '', slots);
+}

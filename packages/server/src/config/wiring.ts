@@ -1,0 +1,53 @@
+import { configurationError } from '../../../core/src/internal.js';
+import { checkAttributeNames } from '../access/attributes.js';
+import type { Runtime } from '../runtime.js';
+import { ceremonyOf, type Endpoint } from './endpoints.js';
+import { resolveProfile } from './profiles.js';
+
+function checkEndpoint({ options, slots, voters }: Runtime, endpoint: Endpoint): void {
+  const { key } = endpoint;
+  resolveProfile(options, ceremonyOf(endpoint), `${key}.profile`, endpoint.profile);
+  checkAttributeNames(voters, `${key}.access`, endpoint.access ?? []);
+
+  const param = slots.get(endpoint.userEntityGuesser)?.routeParam;
+  for (const name of ['optionsPath', 'resultPath', 'path'] as const) {
+    const path = endpoint[name];
+    if (param && path && !path.split('/').includes(`:${param}`)) {
+      throw configurationError(
+        `${key}.${name}`,
+        `its guesser reads :${param}. Add that to the path.`,
+      );
+    }
+  }
+
+  const provider = slots.get(options.userProvider);
+  if (endpoint.kind === 'signUp' && provider && !provider.create) {
+    throw configurationError(
+      'userProvider',
+      `${key} is enabled, so it must have a method create().`,
+    );
+  }
+}
+
+function checkMemoryDefaults({ options, logger }: Runtime): void {
+  const defaults = [
+    ['store', 'MemoryStore', 'Passkeys'],
+    ['userProvider', 'MemoryUserProvider', 'Users'],
+  ] as const;
+  for (const [key, className, things] of defaults) {
+    if (options[key]) continue;
+    const loss = `${things} are kept in memory, and are lost when the process ends.`;
+    const mend = `${loss} Set ${key}; if memory is what you want, set it to ${className}.`;
+    if (process.env.NODE_ENV === 'production') throw configurationError(key, mend);
+    logger.warn(mend);
+  }
+}
+
+/** Checks that the parts of a well-formed configuration fit each other. */
+export function checkWiring(runtime: Runtime): void {
+  for (const endpoint of runtime.endpoints) checkEndpoint(runtime, endpoint);
+  for (const [index, { roles = [] }] of (runtime.options.accessControl ?? []).entries()) {
+    checkAttributeNames(runtime.voters, `accessControl[${index}].roles`, roles);
+  }
+  checkMemoryDefaults(runtime);
+}

@@ -1,0 +1,82 @@
+import { messageOf, quote } from '../../core/src/internal.js';
+import type { HttpRequest } from './http/exchange.js';
+import type { Refusal } from './http/refusal.js';
+import type { StoredCredential } from './store/store.js';
+
+/** Where the module writes its log. Nest's logger and `console` both fit. */
+export interface Logger {
+  debug(message: string): void;
+  log(message: string): void;
+  warn(message: string): void;
+  error(message: string): void;
+}
+
+/** What every event about a request says. */
+export interface RequestEvent {
+  request: HttpRequest;
+  /** The controller's name, or `login` or `signUp`. */
+  endpoint: string;
+  rpId: string;
+  /** Who was logged in when the request came. */
+  actorId: string | null;
+}
+
+/** An event about one credential. `userId` is its owner, who may not be the actor. */
+export interface CredentialEvent extends RequestEvent {
+  userId: string;
+  credential: StoredCredential;
+}
+
+/** The events, by name. */
+export interface WebauthnEvents {
+  /** A ceremony was opened, for this user if one was named and exists. */
+  'webauthn.options.created': RequestEvent & {
+    ceremony: 'registration' | 'authentication';
+    userId: string | null;
+  };
+  /** A credential was stored, by sign-up or enrolment. */
+  'webauthn.registration.succeeded': CredentialEvent;
+  /** An assertion passed, at a login or anywhere else. */
+  'webauthn.authentication.succeeded': CredentialEvent;
+  /** An endpoint refused a request. */
+  'webauthn.ceremony.failed': RequestEvent & { error: Refusal };
+  /** A validly signed counter failed to rise, or a counter checker refused it. */
+  'webauthn.counter.anomaly': CredentialEvent & { signCount: number; refused: boolean };
+  /** A credential's backup flags are not what they were. */
+  'webauthn.backup.changed': CredentialEvent & {
+    before: Pick<StoredCredential, 'backupEligible' | 'backupState'>;
+  };
+}
+
+/** Receives the event called `Name`. */
+export type Listener<Name extends keyof WebauthnEvents> = (event: WebauthnEvents[Name]) => unknown;
+
+type Listeners = { [Name in keyof WebauthnEvents]?: Set<Listener<Name>> };
+
+/** Tells listeners what happened. Nothing waits for them, and their failures are only logged. */
+export class Events {
+  readonly #listeners: Listeners = {};
+
+  constructor(private readonly logger: Logger) {}
+
+  on<Name extends keyof WebauthnEvents>(name: Name, listener: Listener<Name>): () => void {
+    const all: { [Key in Name]?: Set<Listener<Key>> } = this.#listeners;
+    const listeners = (all[name] ??= new Set());
+    listeners.add(listener);
+    return () => listeners.delete(listener);
+  }
+
+  emit<Name extends keyof WebauthnEvents>(name: Name, event: WebauthnEvents[Name]): void {
+    for (const listener of this.#listeners[name] ?? []) {
+      void this.#deliver(name, () => listener(event));
+    }
+  }
+
+  async #deliver(name: string, call: () => unknown): Promise<void> {
+    try {
+      await call();
+    } catch (error) {
+      this.logger.error(`A listener of ${name} failed: ${quote(messageOf(error), 300)}`);
+    }
+  }
+}

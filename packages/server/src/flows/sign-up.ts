@@ -1,0 +1,106 @@
+import {
+  WebauthnError,
+  buildCreationOptions,
+  messageOf,
+  publicError,
+  quote,
+  type CreationOptions,
+} from '../../../core/src/internal.js';
+import type { WebauthnToken } from '../access/token.js';
+import { verifyNewCredential, type VerifiedRegistration } from '../ceremonies/attestation.js';
+import { chooseProfile } from '../ceremonies/choose-profile.js';
+import { openCeremony } from '../ceremonies/pending.js';
+import { parseOptionsBody } from '../http/bodies.js';
+import type { Account } from '../users/accounts.js';
+import { newUserHandle } from '../users/user-entity.js';
+import { UsernameTakenError } from '../users/user-provider.js';
+import type { Call, CeremonyResult, Started } from './call.js';
+import { announceRegistration } from './enrolment.js';
+
+async function checkNameIsFree({ runtime, party }: Call, name: string): Promise<void> {
+  if (await runtime.accounts.byName(name, party.id)) throw new UsernameTakenError();
+}
+
+export async function startSignUp(call: Call): Promise<Started<CreationOptions>> {
+  const { runtime, party } = call;
+  runtime.logins.checkSupport(call.request);
+  const wish = parseOptionsBody(call.body, runtime.limits);
+  const { username: name } = wish;
+  if (name === undefined) throw publicError('malformed_request', 'username is required.');
+  await checkNameIsFree(call, name);
+
+  const user = { id: newUserHandle(), name, displayName: wish.displayName ?? name, userId: '' };
+  const profile = await chooseProfile(call, user, wish);
+  const options = await buildCreationOptions(party, { user, profile });
+  await openCeremony(call, { options, userId: null });
+  return { options, userEntity: user };
+}
+
+/** Removes a user whose credential was not stored, unless a rollback has done so already. */
+async function undoCreate({ runtime, party }: Call, created: Account): Promise<void> {
+  const { accounts, store, logger } = runtime;
+  try {
+    // After a rollback, the id may have gone to someone else.
+    const survivor = await accounts.byId(created.id, party.id);
+    if (survivor?.name !== created.name) return;
+    // A failure to answer may hide a commit. With no answer here either, removal is the safer.
+    const owner = { rpId: party.id, userId: created.id };
+    const credentials = await store.listCredentials(owner).catch(() => []);
+    if (credentials.length === 0) await accounts.remove(survivor);
+  } catch (error) {
+    const why = quote(messageOf(error), 300);
+    logger.error(`User ${quote(created.id)} may be left without a passkey: ${why}`);
+  }
+}
+
+/** Creates the user together with their credential, or neither. */
+async function createAccount(call: Call, registration: VerifiedRegistration): Promise<Account> {
+  const { runtime, party, request } = call;
+  const { name, displayName } = registration.ceremony.options.user;
+  let created: Account | undefined;
+  let hasFailed = false;
+  try {
+    const outcome = await runtime.store.createAccount(async (transaction) => {
+      const context = { request, transaction, rpId: party.id };
+      created = await runtime.accounts.create({ name, displayName }, context);
+      // Past the deadline the client has been refused, but this can still make a whole account.
+      if (hasFailed) runtime.logger.warn(`User ${quote(created.id)} was created after a time-out.`);
+      return registration.entryFor(created.id);
+    });
+    if (outcome === 'added' && created) return created;
+    if (outcome === 'credential_taken') throw new WebauthnError(outcome);
+    // The provider gave us a user who was there before, and is not ours to remove.
+    created = undefined;
+    throw new UsernameTakenError();
+  } catch (error) {
+    hasFailed = true;
+    if (created) await undoCreate(call, created);
+    throw error;
+  }
+}
+
+export async function finishSignUp(call: Call): Promise<CeremonyResult> {
+  const { runtime, party, request, signals } = call;
+  runtime.logins.checkSupport(request);
+  const registration = await verifyNewCredential(call);
+  const { ceremony, key, userPresent, userVerified } = registration;
+  // The store and the provider decide both again. Asking first spares them a user to undo.
+  await checkNameIsFree(call, ceremony.options.user.name);
+  if (await runtime.store.findCredential(key)) throw new WebauthnError('credential_taken');
+
+  const account = await createAccount(call, registration);
+  const { credential } = registration.entryFor(account.id);
+  announceRegistration(call, credential);
+  const token: WebauthnToken = {
+    userId: account.id,
+    rpId: party.id,
+    credentialKey: key,
+    loginCredentialKey: key,
+    userPresent,
+    userVerified,
+    deviceBound: !credential.backupEligible,
+    issuedAt: Date.now(),
+  };
+  await runtime.logins.logIn(request, account, token);
+  return { user: account.user, credential, token, signals };
+}

@@ -1,0 +1,57 @@
+import { WebauthnError } from '../../../core/src/index.js';
+import type { Endpoint } from '../config/endpoints.js';
+import type { CeremonyResult, Started } from '../flows/call.js';
+import type { Runtime } from '../runtime.js';
+import type { Exchange } from './exchange.js';
+import { toRefusal, type Refusal } from './refusal.js';
+import { okReply, overrideReply, sendReply, type Reply } from './reply.js';
+
+/** Makes an endpoint's reply to `outcome`: the standard one, as the app's handler amends it. */
+export type Presenter<Outcome> = (
+  runtime: Runtime,
+  endpoint: Endpoint,
+  exchange: Exchange,
+  outcome: Outcome,
+) => Promise<Reply>;
+
+export const presentOptions: Presenter<Started> = async (runtime, endpoint, exchange, started) => {
+  const { request, response } = exchange;
+  const handler = runtime.slots.get(endpoint.optionsHandler);
+  const own = await handler?.onOptions({ request, response, ...started });
+  return overrideReply(okReply(200, started.options), own);
+};
+
+export const presentSuccess: Presenter<CeremonyResult> = async (
+  runtime,
+  endpoint,
+  { request, response },
+  { signals, ...result },
+) => {
+  const handler = runtime.slots.get(endpoint.successHandler);
+  const own = await handler?.onSuccess({ request, response, ...result });
+  return overrideReply(okReply(201, {}, signals), own);
+};
+
+const presentFailure: Presenter<Refusal> = async (runtime, endpoint, exchange, error) => {
+  const { request, response } = exchange;
+  const handler = runtime.slots.get(endpoint.failureHandler);
+  return overrideReply(error.toReply(), await handler?.onFailure({ request, response, error }));
+};
+
+/** Sends the reply to a flow's outcome, or to its refusal. */
+export async function respond<Outcome>(
+  runtime: Runtime,
+  endpoint: Endpoint,
+  exchange: Exchange,
+  outcome: Promise<Outcome>,
+  present: Presenter<Outcome>,
+): Promise<void> {
+  let reply: Reply;
+  try {
+    reply = await present(runtime, endpoint, exchange, await outcome);
+  } catch (error) {
+    if (!(error instanceof WebauthnError)) throw error;
+    reply = await presentFailure(runtime, endpoint, exchange, toRefusal(error));
+  }
+  await sendReply(exchange.response, reply);
+}

@@ -1,0 +1,39 @@
+import type { Signal } from '../flows/signals.js';
+import type { HttpResponse } from './exchange.js';
+
+/** What a handler answers. Members that it leaves out keep their defaults. */
+export interface Reply {
+  status?: number;
+  /** Sent as JSON, unless it is a string or a buffer. */
+  body?: unknown;
+  headers?: Record<string, string>;
+  /** Sends the browser there, with status 303 unless `status` is given. */
+  redirect?: string;
+}
+
+export function okReply(status: number, members: object = {}, signals: Signal[] = []): Reply {
+  const body = { status: 'ok', errorMessage: '', ...members };
+  return { status, body: signals.length > 0 ? { ...body, signals } : body };
+}
+
+export function overrideReply(standard: Reply, own: Reply | void): Reply {
+  if (!own) return standard;
+  if (own.redirect !== undefined) return own;
+  return {
+    status: own.status ?? standard.status,
+    body: own.body === undefined ? standard.body : own.body,
+    headers: { ...standard.headers, ...own.headers },
+  };
+}
+
+export async function sendReply(response: HttpResponse, reply: Reply): Promise<void> {
+  // A handler may have answered by itself.
+  if (response.headersSent || response.sent) return;
+  for (const [name, value] of Object.entries(reply.headers ?? {})) response.header(name, value);
+  if (reply.redirect !== undefined) {
+    response.header('Location', reply.redirect.replace(/[^!-~]+/g, encodeURI));
+  }
+  response.status(reply.status ?? (reply.redirect === undefined ? 200 : 303));
+  // Fastify's reply is awaited until it is sent, or Fastify would send a second one.
+  await response.send(reply.body);
+}

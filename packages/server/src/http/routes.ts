@@ -1,0 +1,98 @@
+import { configurationError } from '../../../core/src/internal.js';
+import type { Endpoint } from '../config/endpoints.js';
+import type { HttpMethod } from '../config/route-options.js';
+import { runFlow, type CeremonyResult, type Flow, type Started } from '../flows/call.js';
+import { finishEnrolment, startEnrolment } from '../flows/enrolment.js';
+import { finishLogin, logOut, startLogin } from '../flows/login.js';
+import { finishSignUp, startSignUp } from '../flows/sign-up.js';
+import { finishVerification, startVerification } from '../flows/verification.js';
+import type { Runtime } from '../runtime.js';
+import type { Exchange } from './exchange.js';
+import { presentOptions, presentSuccess, respond, type Presenter } from './presenters.js';
+import { okReply } from './reply.js';
+
+/** One method and path for a face to mount. */
+export interface Route {
+  endpoint: Endpoint;
+  /** What it does at its endpoint. */
+  action: 'options' | 'result' | 'logout';
+  method: HttpMethod;
+  path: string;
+  /** Runs the flow and sends the reply. */
+  handle(runtime: Runtime, exchange: Exchange): Promise<void>;
+}
+
+function route<Outcome>(
+  place: Omit<Route, 'handle'>,
+  flow: Flow<Outcome>,
+  present: Presenter<Outcome>,
+): Route {
+  const { endpoint } = place;
+  return {
+    ...place,
+    handle: (runtime, exchange) =>
+      respond(runtime, endpoint, exchange, runFlow(runtime, endpoint, exchange, flow), present),
+  };
+}
+
+function ceremonyRoutes(
+  endpoint: Endpoint,
+  start: Flow<Started>,
+  finish: Flow<CeremonyResult>,
+): Route[] {
+  const { optionsPath, optionsMethod = 'POST', resultPath, resultMethod = 'POST' } = endpoint;
+  const routes: Route[] = [];
+  if (optionsPath) {
+    const place = {
+      endpoint,
+      action: 'options',
+      method: optionsMethod,
+      path: optionsPath,
+    } as const;
+    routes.push(route(place, start, presentOptions));
+  }
+  if (resultPath) {
+    const place = { endpoint, action: 'result', method: resultMethod, path: resultPath } as const;
+    routes.push(route(place, finish, presentSuccess));
+  }
+  return routes;
+}
+
+function routesOfEndpoint(endpoint: Endpoint): Route[] {
+  const { method = 'POST', path = '' } = endpoint;
+  switch (endpoint.kind) {
+    case 'login':
+      return ceremonyRoutes(endpoint, startLogin, finishLogin);
+    case 'signUp':
+      return ceremonyRoutes(endpoint, startSignUp, finishSignUp);
+    case 'creation':
+      return ceremonyRoutes(endpoint, startEnrolment, finishEnrolment);
+    case 'request':
+      return ceremonyRoutes(endpoint, startVerification, finishVerification);
+    case 'logout':
+      return [
+        route({ endpoint, action: 'logout', method, path }, logOut, async () => okReply(200)),
+      ];
+  }
+}
+
+/** The same for two paths that no router could tell apart. */
+function signatureOf({ method, path }: Route): string {
+  return `${method} ${path.toLowerCase().replace(/:\w+/g, ':').replace(/\/$/, '')}`;
+}
+
+/** Lists the routes of these endpoints, in the order in which to mount them. */
+export function routesOf(endpoints: Endpoint[]): Route[] {
+  const routes = new Map<string, Route>();
+  for (const next of endpoints.flatMap(routesOfEndpoint)) {
+    const first = routes.get(signatureOf(next));
+    if (first) {
+      const mend = `${next.method} ${next.path} is also a route of ${first.endpoint.key}. Give one of them another path.`;
+      throw configurationError(next.endpoint.key, mend);
+    }
+    routes.set(signatureOf(next), next);
+  }
+  // A parameter would swallow a fixed segment that is mounted after it.
+  const parameters = ({ path }: Route): number => path.split(':').length;
+  return [...routes.values()].sort((a, b) => parameters(a) - parameters(b));
+}

@@ -1,0 +1,66 @@
+import { isObject } from '../../../core/src/internal.js';
+import { isToken, type WebauthnToken } from '../access/token.js';
+import type { HttpRequest } from '../http/exchange.js';
+import { withDeadline } from '../store/deadline.js';
+import type { Account, Accounts } from '../users/accounts.js';
+import type { Identity, Logins } from './logins.js';
+import { assertSession, completion, sessionIdOf, type Done } from './session.js';
+
+const freshUsers = new WeakMap<HttpRequest, unknown>();
+
+/** Notes that this user object came from the provider during this request. */
+export function markFresh(request: HttpRequest, user: unknown): void {
+  freshUsers.set(request, user);
+}
+
+/** Keeps a login in the app's session, through Passport. */
+export class SessionLogins implements Logins {
+  constructor(
+    private readonly accounts: Accounts,
+    private readonly timeout: number,
+  ) {}
+
+  checkSupport(request: HttpRequest): void {
+    assertSession(request);
+  }
+
+  async read(request: HttpRequest): Promise<Identity | null> {
+    const { user, session } = request;
+    if (!user) return null;
+    const account = this.accounts.describe(user);
+    const facts = isObject(session) ? session.webauthn : undefined;
+    // Every login renews the session ID, so facts that `keepSessionInfo` carries over are void.
+    const token =
+      isObject(facts) &&
+      facts.sessionId === sessionIdOf(request) &&
+      isToken(facts.token) &&
+      facts.token.userId === account.id
+        ? facts.token
+        : null;
+    return { account, token, isFresh: freshUsers.get(request) === user };
+  }
+
+  async logIn(request: HttpRequest, { user }: Account, token: WebauthnToken): Promise<void> {
+    assertSession(request);
+    await this.#write((done) => request.logIn(user, done));
+    markFresh(request, user);
+    await this.update(request, token);
+  }
+
+  async update(request: HttpRequest, token: WebauthnToken): Promise<void> {
+    assertSession(request);
+    request.session.webauthn = { sessionId: sessionIdOf(request), token };
+    // Saved before the reply, which the browser may follow with a request at once.
+    await this.#write((done) => request.session.save(done));
+  }
+
+  async logOut(request: HttpRequest): Promise<void> {
+    assertSession(request);
+    delete request.session.webauthn;
+    await this.#write((done) => request.logOut(done));
+  }
+
+  #write(call: (done: Done) => unknown): Promise<void> {
+    return withDeadline('Saving the session', this.timeout, () => completion(call));
+  }
+}

@@ -1,0 +1,47 @@
+import { WebauthnError, isObject, messageOf, publicError } from '../../../core/src/internal.js';
+import type { HttpRequest } from '../http/exchange.js';
+
+export type Done = (error?: unknown) => void;
+
+/** A session of `express-session` or `@fastify/session`. */
+export interface Session extends Record<string, unknown> {
+  save(done: Done): unknown;
+}
+
+/** A request that the session middleware and Passport have both seen. */
+export interface PassportRequest extends HttpRequest {
+  session: Session;
+  sessionID?: string;
+  logIn(user: unknown, done: Done): unknown;
+  logOut(done: Done): unknown;
+}
+
+export function assertSession(request: HttpRequest): asserts request is PassportRequest {
+  const missing = (mend: string): WebauthnError =>
+    publicError('configuration_invalid', `Passkey login needs ${mend}`);
+  if (!isObject(request.session) || typeof request.session.regenerate !== 'function') {
+    throw missing(
+      'a session middleware. Add app.use(session({ ... })) from express-session, and after it ' +
+        'app.use(passport.session()); or set firewall.stateless.',
+    );
+  }
+  if (!('logIn' in request)) {
+    throw missing('Passport. Add app.use(passport.session()) after the session middleware.');
+  }
+}
+
+export function sessionIdOf(request: HttpRequest): unknown {
+  if ('sessionID' in request) return request.sessionID;
+  return isObject(request.session) ? request.session.sessionId : undefined;
+}
+
+/** Runs a session call that reports by callback, or by promise as `@fastify/passport` does. */
+export async function completion(call: (done: Done) => unknown): Promise<void> {
+  const failure = await new Promise<unknown>((done) => {
+    const returned = call(done);
+    if (isObject(returned) && typeof returned.then === 'function') {
+      Promise.resolve(returned).then(() => done(null), done);
+    }
+  });
+  if (failure) throw new Error(messageOf(failure), { cause: failure });
+}

@@ -1,0 +1,110 @@
+import type { CreationOptions, RequestOptions } from '../../core/src/index.js';
+import { findDenial, type Attribute } from './access/attributes.js';
+import { identify } from './access/identity.js';
+import type { WebauthnToken } from './access/token.js';
+import type { EndpointKind } from './config/endpoints.js';
+import type { Events, Listener, WebauthnEvents } from './events.js';
+import { runFlow, type CeremonyResult, type Flow } from './flows/call.js';
+import { finishEnrolment, startEnrolment } from './flows/enrolment.js';
+import { logOut, startLogin } from './flows/login.js';
+import { finishSignUp, startSignUp } from './flows/sign-up.js';
+import { finishVerification, startVerification } from './flows/verification.js';
+import type { Exchange, HttpRequest } from './http/exchange.js';
+import { logInAt } from './passport/strategy.js';
+import { endpointNamed, type Runtime } from './runtime.js';
+import type { StoredCredential } from './store/store.js';
+
+/**
+ * Every flow, for the app's own routes. A call makes the same checks as the generated route, the
+ * endpoint's `access` included, and throws a `WebauthnError`. The endpoint's `guards` and handlers
+ * belong to its routes, and do not run.
+ */
+export class WebauthnService {
+  readonly #runtime: () => Runtime | Promise<Runtime>;
+  readonly #events: Events;
+
+  /** @internal */
+  constructor(runtime: () => Runtime | Promise<Runtime>, events: Events) {
+    this.#runtime = runtime;
+    this.#events = events;
+  }
+
+  /** Makes login options, for the body's `username` if it has one. */
+  async startLogin(exchange: Exchange): Promise<RequestOptions> {
+    return (await this.#run(['login'], exchange, startLogin)).options;
+  }
+
+  /** Verifies an assertion and logs its user in. `endpoint` names a request controller's options. */
+  async finishLogin(exchange: Exchange, endpoint?: string): Promise<CeremonyResult> {
+    return logInAt(await this.#runtime(), endpoint, exchange);
+  }
+
+  /** Makes sign-up options for the body's `username` and `displayName`. */
+  async startSignUp(exchange: Exchange): Promise<CreationOptions> {
+    return (await this.#run(['signUp'], exchange, startSignUp)).options;
+  }
+
+  /** Verifies a new credential, creates its account and logs it in. */
+  finishSignUp(exchange: Exchange): Promise<CeremonyResult> {
+    return this.#run(['signUp'], exchange, finishSignUp);
+  }
+
+  /** Makes the options of a creation controller. */
+  async startCreation(exchange: Exchange, endpoint: string): Promise<CreationOptions> {
+    return (await this.#run(['creation', endpoint], exchange, startEnrolment)).options;
+  }
+
+  /** Verifies and stores a new credential, for the user that the controller's guesser names. */
+  finishCreation(exchange: Exchange, endpoint: string): Promise<CeremonyResult> {
+    return this.#run(['creation', endpoint], exchange, finishEnrolment);
+  }
+
+  /** Makes the options of a request controller. */
+  async startRequest(exchange: Exchange, endpoint: string): Promise<RequestOptions> {
+    return (await this.#run(['request', endpoint], exchange, startVerification)).options;
+  }
+
+  /** Verifies an assertion without logging in. For the current user, it is a step-up. */
+  finishRequest(exchange: Exchange, endpoint: string): Promise<CeremonyResult> {
+    return this.#run(['request', endpoint], exchange, finishVerification);
+  }
+
+  /** Ends the session. */
+  logOut(exchange: Exchange): Promise<void> {
+    return this.#run(['logout'], exchange, logOut);
+  }
+
+  /** A user's credentials, oldest first. */
+  async listCredentials(userId: string | number): Promise<StoredCredential[]> {
+    const { store, tenants } = await this.#runtime();
+    return store.listCredentials({ rpId: tenants.byId().id, userId: String(userId) });
+  }
+
+  /** What the current user's passkey has shown; `null` if they have not used one in this login. */
+  async getToken(request: HttpRequest): Promise<WebauthnToken | null> {
+    return (await identify(await this.#runtime(), request))?.token ?? null;
+  }
+
+  /** Whether all the attributes hold for this request. */
+  async isGranted(
+    request: HttpRequest,
+    ...attributes: [Attribute, ...Attribute[]]
+  ): Promise<boolean> {
+    const runtime = await this.#runtime();
+    return !(await findDenial(runtime, request, await identify(runtime, request), attributes));
+  }
+
+  /** Listens to an event. Returns a function that stops listening. */
+  on<Name extends keyof WebauthnEvents>(name: Name, listener: Listener<Name>): () => void {
+    return this.#events.on(name, listener);
+  }
+
+  async #run<Result>(
+    [kind, name]: [EndpointKind, string?],
+    exchange: Exchange,
+    flow: Flow<Result>,
+  ): Promise<Result> {
+    const runtime = await this.#runtime();
+    return runFlow(runtime, endpointNamed(runtime, kind, name), exchange, flow);
+  }
+}

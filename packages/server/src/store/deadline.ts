@@ -1,0 +1,42 @@
+import { WebauthnError, isObject, messageOf, quote } from '../../../core/src/internal.js';
+
+/** Whether an error is an answer, ours or an HTTP exception of the app's, and not an outage. */
+function isDeliberate(error: unknown): boolean {
+  if (error instanceof WebauthnError) return true;
+  return isObject(error) && typeof error.status === 'number' && error.status < 500;
+}
+
+/** Turns a failure, or silence past `timeout` milliseconds, into `store_unavailable`. */
+export async function withDeadline<T>(
+  what: string,
+  timeout: number,
+  work: () => Promise<T>,
+): Promise<T> {
+  let timer: NodeJS.Timeout | undefined;
+  try {
+    return await new Promise<T>((resolve, reject) => {
+      timer = setTimeout(() => reject(new Error(`no answer in ${timeout} ms`)), timeout);
+      Promise.resolve(work()).then(resolve, reject);
+    });
+  } catch (cause) {
+    if (isDeliberate(cause)) throw cause;
+    const message = `${what} failed: ${quote(messageOf(cause), 300)}`;
+    throw new WebauthnError('store_unavailable', message, { cause });
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
+/** Puts every method of a store under a deadline. */
+export function guardStore<Store extends object>(store: Store, timeout: number): Store {
+  return new Proxy(store, {
+    get(target, name): unknown {
+      const member: unknown = Reflect.get(target, name);
+      if (typeof member !== 'function') return member;
+      return (...input: unknown[]) =>
+        withDeadline(`store.${String(name)}`, timeout, () =>
+          Promise.resolve<unknown>(Reflect.apply(member, target, input)),
+        );
+    },
+  });
+}

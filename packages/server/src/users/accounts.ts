@@ -1,0 +1,93 @@
+import { configurationError } from '../../../core/src/internal.js';
+import { withDeadline } from '../store/deadline.js';
+import { isImpossibleKey, isUniqueViolation } from './database-errors.js';
+import {
+  UsernameTakenError,
+  type SignUpContext,
+  type TenantContext,
+  type UserProvider,
+} from './user-provider.js';
+
+/** One of the app's users, with their description filled in. */
+export interface Account {
+  user: unknown;
+  id: string;
+  name: string;
+  displayName: string;
+  roles: readonly string[];
+  hasOtherLogin: boolean;
+}
+
+export function normalizeName(name: string): string {
+  return name.trim().normalize('NFC');
+}
+
+/** The app's user provider, under a deadline and with its defaults applied. */
+export class Accounts {
+  constructor(
+    private readonly provider: UserProvider,
+    private readonly settings: { timeout: number; hasTenants: boolean },
+  ) {}
+
+  byId(id: string, rpId: string): Promise<Account | null> {
+    return this.#find('findById', id, rpId);
+  }
+
+  byName(name: string, rpId: string): Promise<Account | null> {
+    return this.#find('findByName', name, rpId);
+  }
+
+  canonicalName(name: string): string {
+    return this.provider.canonicalName?.(name) ?? name.toLowerCase();
+  }
+
+  describe(user: unknown): Account {
+    const { id, name, displayName, roles, hasOtherLogin } = this.provider.describe(user);
+    if (!id && id !== 0) {
+      const mend = 'describe(user) gave no id. It must accept whatever the app puts in req.user.';
+      throw configurationError('userProvider', mend);
+    }
+    return {
+      user,
+      id: String(id),
+      name,
+      displayName: displayName || name,
+      // Anything but a list grants nothing: on a string, includes() would match part of a role.
+      roles: Array.isArray(roles) ? roles : [],
+      hasOtherLogin: hasOtherLogin === true,
+    };
+  }
+
+  async create(
+    input: { name: string; displayName: string },
+    context: SignUpContext,
+  ): Promise<Account> {
+    try {
+      return this.describe(await this.provider.create?.(input, context));
+    } catch (cause) {
+      throw isUniqueViolation(cause) ? new UsernameTakenError({ cause }) : cause;
+    }
+  }
+
+  async remove(account: Account): Promise<void> {
+    await this.provider.remove?.(account.user);
+  }
+
+  async #find(
+    method: 'findById' | 'findByName',
+    key: string,
+    rpId: string,
+  ): Promise<Account | null> {
+    // With one tenant there is no second argument: the app's own method may have a use for it.
+    const tenant: [TenantContext] | [] = this.settings.hasTenants ? [{ rpId }] : [];
+    const user = await withDeadline(`userProvider.${method}`, this.settings.timeout, async () => {
+      try {
+        return await this.provider[method](key, ...tenant);
+      } catch (error) {
+        if (isImpossibleKey(error)) return null;
+        throw error;
+      }
+    });
+    return user == null ? null : this.describe(user);
+  }
+}

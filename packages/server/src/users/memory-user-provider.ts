@@ -1,0 +1,43 @@
+import { randomUUID } from 'node:crypto';
+import { UsernameTakenError, type UserDescription, type UserProvider } from './user-provider.js';
+
+/** A user of {@link MemoryUserProvider}. */
+export interface MemoryUser {
+  id: string;
+  name: string;
+  displayName: string;
+  roles: string[];
+  hasOtherLogin?: boolean;
+}
+
+/** Keeps users in this process, until it ends. For development and tests. */
+export class MemoryUserProvider implements UserProvider<MemoryUser> {
+  readonly #byId = new Map<string, MemoryUser>();
+  readonly #byName = new Map<string, MemoryUser>();
+
+  async findById(id: string): Promise<MemoryUser | null> {
+    return this.#byId.get(id) ?? null;
+  }
+
+  async findByName(name: string): Promise<MemoryUser | null> {
+    return this.#byName.get(name.toLowerCase()) ?? null;
+  }
+
+  describe(user: MemoryUser): UserDescription {
+    return user;
+  }
+
+  async create(input: Pick<MemoryUser, 'name'> & Partial<MemoryUser>): Promise<MemoryUser> {
+    const { name } = input;
+    if (this.#byName.has(name.toLowerCase())) throw new UsernameTakenError();
+    const user = { id: randomUUID(), displayName: name, roles: [], ...input };
+    this.#byId.set(user.id, user);
+    this.#byName.set(name.toLowerCase(), user);
+    return user;
+  }
+
+  async remove(user: MemoryUser): Promise<void> {
+    this.#byId.delete(user.id);
+    this.#byName.delete(user.name.toLowerCase());
+  }
+}
