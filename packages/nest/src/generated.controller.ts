@@ -1,0 +1,67 @@
+import {
+  Controller,
+  Inject,
+  Req,
+  RequestMapping,
+  RequestMethod,
+  Res,
+  UseGuards,
+  type CanActivate,
+  type Type,
+} from '@nestjs/common';
+import { configurationError } from '../../core/src/internal.js';
+import {
+  forbidCaching,
+  presentSuccess,
+  respond,
+  type HttpRequest,
+  type HttpResponse,
+  type Route,
+} from '../../server/src/internal.js';
+import { exchangeOf } from './guarding.js';
+import { LoginRouteGuard, loginOutcome } from './login-route.guard.js';
+import { RUNTIME, type RuntimeSource } from './runtime.token.js';
+
+/** Comes before the app's guards, so that their refusals are not cached either. */
+const noStore: CanActivate = {
+  canActivate(context) {
+    forbidCaching(exchangeOf(context).response);
+    return true;
+  },
+};
+
+const capitalise = (word: string): string => word.charAt(0).toUpperCase() + word.slice(1);
+
+/** Makes the controller of one route. `shared` are the decorators for all of them. */
+export function controllerFor(route: Route, shared: readonly object[]): Type {
+  const { endpoint, action, path, method } = route;
+  const isLogin = endpoint.kind === 'login' && action === 'result';
+
+  @Controller()
+  class Generated {
+    constructor(@Inject(RUNTIME) private readonly runtime: RuntimeSource) {}
+
+    @RequestMapping({ path, method: RequestMethod[method] })
+    async handle(@Req() request: HttpRequest, @Res() response: HttpResponse): Promise<void> {
+      const runtime = await this.runtime();
+      const exchange = { request, response };
+      if (isLogin)
+        await respond(runtime, endpoint, exchange, loginOutcome(request), presentSuccess);
+      else await route.handle(runtime, exchange);
+    }
+  }
+
+  const words = ['webauthn', ...endpoint.name.split(/\W+/), action, 'controller'];
+  Object.defineProperty(Generated, 'name', { value: words.map(capitalise).join('') });
+  const descriptor = Object.getOwnPropertyDescriptor(Generated.prototype, 'handle');
+  const decorate = (decorator: object): void => {
+    if (typeof decorator !== 'function') {
+      throw configurationError(`${endpoint.key}.decorators`, 'give decorators, such as Public().');
+    }
+    Reflect.apply(decorator, undefined, [Generated.prototype, 'handle', descriptor]);
+  };
+  decorate(Reflect.apply(UseGuards, undefined, [noStore, ...(endpoint.guards ?? [])]) as object);
+  [...shared, ...(endpoint.decorators ?? [])].forEach(decorate);
+  if (isLogin) decorate(UseGuards(LoginRouteGuard));
+  return Generated;
+}

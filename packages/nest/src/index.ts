@@ -1,0 +1,10 @@
+export * from '../../server/src/index.js';
+export { CurrentToken } from './current-token.decorator.js';
+export { IsGranted } from './is-granted.decorator.js';
+export type {
+  WebauthnModuleAsyncOptions,
+  WebauthnModuleOptions,
+  WebauthnOptionsFactory,
+} from './module-options.js';
+export { WebauthnAuthGuard, type WebauthnAuthGuardOptions } from './webauthn-auth.guard.js';
+export { WebauthnModule } from './webauthn.module.js';

@@ -1,0 +1,24 @@
+import { Inject, Injectable, type CanActivate, type ExecutionContext } from '@nestjs/common';
+import { isList } from '../../core/src/internal.js';
+import { enforceAttributes } from '../../server/src/internal.js';
+import { exchangeOf, guarding } from './guarding.js';
+import { RUNTIME, type RuntimeSource } from './runtime.token.js';
+
+export const ATTRIBUTES = Symbol.for('nestjs-webauthn.attributes');
+
+export function attributesOn(holder: object): string[] {
+  const found: unknown = Reflect.getMetadata(ATTRIBUTES, holder);
+  return isList(found) ? found.map(String) : [];
+}
+
+@Injectable()
+export class IsGrantedGuard implements CanActivate {
+  constructor(@Inject(RUNTIME) private readonly runtime: RuntimeSource) {}
+
+  async canActivate(context: ExecutionContext): Promise<boolean> {
+    const runtime = await this.runtime();
+    const exchange = exchangeOf(context);
+    const attributes = [...attributesOn(context.getClass()), ...attributesOn(context.getHandler())];
+    return guarding(runtime, exchange, enforceAttributes(runtime, exchange.request, attributes));
+  }
+}

@@ -1,0 +1,83 @@
+import {
+  Inject,
+  Injectable,
+  Logger,
+  type OnApplicationShutdown,
+  type OnModuleInit,
+} from '@nestjs/common';
+import { HttpAdapterHost, ModuleRef, ModulesContainer } from '@nestjs/core';
+import { PassportSerializer } from '@nestjs/passport';
+import {
+  Events,
+  Slots,
+  checkOptions,
+  createRuntime,
+  installPassport,
+  type FilledSlot,
+  type Runtime,
+} from '../../server/src/internal.js';
+import { checkDecoratedAttributes } from './is-granted.decorator.js';
+import { WEBAUTHN_OPTIONS } from './module-options.js';
+import { resolveSlot } from './resolve-slot.js';
+
+/** Starts the runtime once Nest has made the app's providers, and holds it. */
+@Injectable()
+export class WebauthnHost implements OnModuleInit, OnApplicationShutdown {
+  readonly #logger = new Logger('Webauthn');
+  readonly events = new Events(this.#logger);
+  #runtime?: Runtime | Promise<Runtime>;
+  #withdraw?: () => void;
+
+  constructor(
+    @Inject(WEBAUTHN_OPTIONS) private readonly options: unknown,
+    @Inject(ModuleRef) private readonly moduleRef: ModuleRef,
+    @Inject(ModulesContainer) private readonly modules: ModulesContainer,
+    @Inject(HttpAdapterHost) private readonly adapterHost: HttpAdapterHost,
+  ) {}
+
+  /** Another module's `onModuleInit` may come first, so whoever asks first starts it. */
+  readonly runtime = (): Runtime | Promise<Runtime> => (this.#runtime ??= this.#start());
+
+  async onModuleInit(): Promise<void> {
+    this.#runtime = await this.runtime();
+  }
+
+  onApplicationShutdown(): void {
+    this.#withdraw?.();
+  }
+
+  async #start(): Promise<Runtime> {
+    const filled: FilledSlot[] = [];
+    checkOptions(this.options, filled);
+    const slots = new Slots();
+    for (const one of filled) {
+      slots.set(one, slots.known(one.slot) ?? (await resolveSlot(this.moduleRef, one)));
+    }
+    const runtime = createRuntime(this.options, {
+      slots,
+      events: this.events,
+      logger: this.#logger,
+    });
+
+    const modules = [...this.modules.values()];
+    for (const { metatype } of modules.flatMap((module) => [...module.controllers.values()])) {
+      if (metatype) checkDecoratedAttributes(runtime, metatype);
+    }
+    const serializer = modules
+      .flatMap((module) => [...module.providers.values()])
+      .map(({ instance }): unknown => instance)
+      .find((instance) => instance instanceof PassportSerializer);
+    this.#withdraw = installPassport({
+      runtime,
+      serializer,
+      serves: (server) => this.#serves(server),
+    });
+    return runtime;
+  }
+
+  #serves(server: object): boolean {
+    const own: unknown = this.adapterHost.httpAdapter?.getInstance();
+    // Fastify gives each plug-in an instance that inherits from the root.
+    return own === server || Object.prototype.isPrototypeOf.call(own ?? {}, server);
+  }
+}

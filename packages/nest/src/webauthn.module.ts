@@ -1,0 +1,79 @@
+import { Module, type DynamicModule, type ModuleMetadata, type Provider } from '@nestjs/common';
+import { APP_FILTER, APP_GUARD } from '@nestjs/core';
+import {
+  UserEntityRepository,
+  WebauthnService,
+  checkRouteOptions,
+  endpointsOf,
+  routesOf,
+  type RouteOptions,
+} from '../../server/src/internal.js';
+import { AccessControlGuard } from './access-control.guard.js';
+import { controllerFor } from './generated.controller.js';
+import {
+  WEBAUTHN_OPTIONS,
+  type WebauthnModuleAsyncOptions,
+  type WebauthnModuleOptions,
+} from './module-options.js';
+import { asyncOptionsProviders } from './options.providers.js';
+import { RefusalFilter } from './refusal.filter.js';
+import { RUNTIME } from './runtime.token.js';
+import { WebauthnHost } from './webauthn.host.js';
+
+function assemble(
+  routes: RouteOptions,
+  imports: ModuleMetadata['imports'],
+  optionsProviders: Provider[],
+): DynamicModule {
+  checkRouteOptions(routes);
+  const { decorators = [] } = routes;
+  const inject = [WebauthnHost];
+  return {
+    module: WebauthnModule,
+    global: true,
+    imports,
+    controllers: routesOf(endpointsOf(routes)).map((route) => controllerFor(route, decorators)),
+    providers: [
+      ...optionsProviders,
+      WebauthnHost,
+      { provide: RUNTIME, inject, useFactory: (host: WebauthnHost) => host.runtime },
+      {
+        provide: WebauthnService,
+        inject,
+        useFactory: (host: WebauthnHost) => new WebauthnService(host.runtime, host.events),
+      },
+      {
+        provide: UserEntityRepository,
+        inject,
+        useFactory: (host: WebauthnHost) => new UserEntityRepository(host.runtime),
+      },
+      { provide: APP_GUARD, useClass: AccessControlGuard },
+      { provide: APP_FILTER, useClass: RefusalFilter },
+    ],
+    exports: [RUNTIME, WebauthnService, UserEntityRepository],
+  };
+}
+
+/** Adds passkeys to an app: routes, the `webauthn` Passport strategy, and access checks. */
+@Module({})
+export class WebauthnModule {
+  /**
+   * Import it once, in the root module.
+   *
+   * @example
+   * WebauthnModule.forRoot({
+   *   relyingParty: { id: 'localhost', name: 'Example', origins: ['http://localhost:3000'] },
+   *   firewall: { registration: { enabled: true } },
+   * });
+   */
+  static forRoot({ imports, ...options }: WebauthnModuleOptions): DynamicModule {
+    return assemble(options, imports, [{ provide: WEBAUTHN_OPTIONS, useFactory: () => options }]);
+  }
+
+  /** Takes the settings from a factory. `firewall`, `controllers` and `decorators` stand beside it. */
+  static forRootAsync(options: WebauthnModuleAsyncOptions): DynamicModule {
+    const { imports, useFactory, inject, useClass, useExisting, ...fixed } = options;
+    const source = { useFactory, inject, useClass, useExisting };
+    return assemble(fixed, imports, asyncOptionsProviders(source, fixed));
+  }
+}

@@ -1,0 +1,57 @@
+import { accessSync, constants, statSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { describe, it } from '@jest/globals';
+
+interface Program {
+  /** The names that it may have on the PATH, best first. */
+  names: string[];
+  /** The environment variable that gives its path. When it is set, the PATH is not searched. */
+  variable: string;
+  /** How to get it, such as "apt-get install chromium". */
+  install: string;
+}
+
+function isExecutable(path: string) {
+  try {
+    accessSync(path, constants.X_OK);
+    return statSync(path).isFile();
+  } catch {
+    return false;
+  }
+}
+
+export function findProgram({ names, variable }: Program) {
+  const given = process.env[variable];
+  const folders = (process.env.PATH ?? '').split(delimiter).filter(Boolean);
+  const candidates = given
+    ? [given]
+    : names.flatMap((name) => folders.map((folder) => join(folder, name)));
+  return candidates.find(isExecutable);
+}
+
+/**
+ * A `describe` whose body gets the program's path. Without the program the suite is skipped, or
+ * fails if WEBAUTHN_NO_SKIP=1.
+ */
+export function describeWith(program: Program) {
+  return (title: string, body: (path: string) => void) => {
+    const path = findProgram(program);
+    if (path) return describe(title, () => body(path));
+
+    const advice = `needs ${program.names[0]}: run "${program.install}", or set ${program.variable}.`;
+    if (process.env.WEBAUTHN_NO_SKIP === '1') {
+      return it(title, () => {
+        throw new Error(`This suite ${advice}`);
+      });
+    }
+    // Jest's console would wrap the line in a stack trace.
+    process.stderr.write(`Skipped "${title}", which ${advice}\n`);
+    describe.skip(title, () => body(''));
+  };
+}
+
+export const describeWithChromium = describeWith({
+  names: ['chromium', 'chromium-browser', 'google-chrome'],
+  variable: 'CHROMIUM_PATH',
+  install: 'apt-get install chromium',
+});
