@@ -2,6 +2,7 @@ import {
   DEFAULT_TIMEOUT,
   WebauthnError,
   fromBase64,
+  toBase64Url,
   type CreationOptions,
   type CredentialEnvelope,
   type RequestOptions,
@@ -49,7 +50,9 @@ export async function openCeremony<Kept extends Ceremony<CreationOptions | Reque
     browser: binding,
     expiresAt: Date.now() + timeout,
   };
-  const json = JSON.stringify({ ceremony, bindings });
+  // Only the challenge's hash is stored, so no query log or driver's error can repeat it.
+  const options = { ...ceremony.options, challenge: undefined };
+  const json = JSON.stringify({ ceremony: { ...ceremony, options }, bindings });
   await runtime.ceremonies.saveCeremony(key, json, bindings.expiresAt + GRACE);
   sendBinding(call, binding.cookie, value, timeout);
 
@@ -69,7 +72,7 @@ export async function takeCeremony<Kept extends Ceremony<CreationOptions | Reque
 ): Promise<Kept> {
   const challenge = fromBase64(clientData.challenge);
   const json = challenge && (await call.runtime.ceremonies.takeCeremony(keyOf(challenge)));
-  if (!json) throw new WebauthnError('ceremony_unknown');
+  if (!challenge || !json) throw new WebauthnError('ceremony_unknown');
 
   // We wrote this text, and the check of the endpoint below makes sure that it is of this kind.
   const { ceremony, bindings } = JSON.parse(json) as { ceremony: Kept; bindings: Bindings };
@@ -79,5 +82,5 @@ export async function takeCeremony<Kept extends Ceremony<CreationOptions | Reque
   if (bindings.expiresAt <= Date.now()) throw new WebauthnError('ceremony_expired');
   if (!isSameBrowser) throw mismatch('came without its cookie. Does the client send cookies?');
   if (bindings.actorId !== actorOf(call)) throw mismatch('was opened by someone else');
-  return ceremony;
+  return { ...ceremony, options: { ...ceremony.options, challenge: toBase64Url(challenge) } };
 }
