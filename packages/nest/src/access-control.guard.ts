@@ -5,29 +5,39 @@ import {
   type CanActivate,
   type ExecutionContext,
 } from '@nestjs/common';
+import { VERSION_METADATA } from '@nestjs/common/constants.js';
 import { ApplicationConfig } from '@nestjs/core';
 import { enforceAccessControl, escapeRegExp } from '../../server/src/internal.js';
 import { exchangeOf, guarding } from './guarding.js';
 import { RUNTIME, type RuntimeSource } from './runtime.token.js';
 
+/** The path segments of this route's own versions. A looser pattern would take "vault" for one. */
+function versionsOf(config: ApplicationConfig, context: ExecutionContext): string[] {
+  const versioning = config.getVersioning();
+  if (versioning?.type !== VersioningType.URI) return [];
+  const declared: unknown =
+    Reflect.getMetadata(VERSION_METADATA, context.getHandler()) ??
+    Reflect.getMetadata(VERSION_METADATA, context.getClass()) ??
+    versioning.defaultVersion;
+  const letter = versioning.prefix === false ? '' : (versioning.prefix ?? 'v');
+  return [declared]
+    .flat()
+    .filter((version) => typeof version === 'string')
+    .map((version) => letter + version);
+}
+
 /** Patterns for what Nest puts before a controller's path: the global prefix, then a version. */
-function mountsOf(config: ApplicationConfig): RegExp[] {
+function mountsOf(config: ApplicationConfig, context: ExecutionContext): RegExp[] {
   const segments = config.getGlobalPrefix().split('/').filter(Boolean);
   const prefix = segments.map((one) => (one.startsWith(':') ? '[^/]+' : escapeRegExp(one)));
-  const mounts = prefix.length > 0 ? [prefix.join('/')] : [];
-  const versioning = config.getVersioning();
-  if (versioning?.type === VersioningType.URI) {
-    const letter = versioning.prefix ?? 'v';
-    mounts.push(letter ? `${escapeRegExp(letter)}[^/]+` : '\\d[^/]*');
-  }
-  return mounts.map((source) => new RegExp(`^/${source}(?=/|$)`, 'i'));
+  return [prefix.join('/'), versionsOf(config, context).map(escapeRegExp).join('|')]
+    .filter(Boolean)
+    .map((source) => new RegExp(`^/(?:${source})(?=/|$)`, 'i'));
 }
 
 /** Applies the `accessControl` rules to every HTTP route of the app. */
 @Injectable()
 export class AccessControlGuard implements CanActivate {
-  #mounts?: RegExp[];
-
   constructor(
     @Inject(RUNTIME) private readonly runtime: RuntimeSource,
     @Inject(ApplicationConfig) private readonly config: ApplicationConfig,
@@ -37,11 +47,7 @@ export class AccessControlGuard implements CanActivate {
     const runtime = await this.runtime();
     if (runtime.accessControl.rules.length === 0 || context.getType() !== 'http') return true;
     const exchange = exchangeOf(context);
-    this.#mounts ??= mountsOf(this.config);
-    return guarding(
-      runtime,
-      exchange,
-      enforceAccessControl(runtime, exchange.request, this.#mounts),
-    );
+    const mounts = mountsOf(this.config, context);
+    return guarding(runtime, exchange, enforceAccessControl(runtime, exchange.request, mounts));
   }
 }

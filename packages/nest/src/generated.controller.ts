@@ -12,8 +12,10 @@ import {
 import { configurationError } from '../../core/src/internal.js';
 import {
   forbidCaching,
+  isClass,
   presentSuccess,
   respond,
+  type Endpoint,
   type HttpRequest,
   type HttpResponse,
   type Route,
@@ -31,6 +33,12 @@ const noStore: CanActivate = {
 };
 
 const capitalise = (word: string): string => word.charAt(0).toUpperCase() + word.slice(1);
+
+function checkGuards({ key, guards = [] }: Endpoint): void {
+  const index = guards.findIndex((guard) => !isClass(guard) && !('canActivate' in guard));
+  if (index < 0) return;
+  throw configurationError(`${key}.guards[${index}]`, 'give a class or object with canActivate().');
+}
 
 /** Makes the controller of one route. `shared` are the decorators for all of them. */
 export function controllerFor(route: Route, shared: readonly object[]): Type {
@@ -60,6 +68,7 @@ export function controllerFor(route: Route, shared: readonly object[]): Type {
     }
     Reflect.apply(decorator, undefined, [Generated.prototype, 'handle', descriptor]);
   };
+  checkGuards(endpoint);
   decorate(Reflect.apply(UseGuards, undefined, [noStore, ...(endpoint.guards ?? [])]) as object);
   [...shared, ...(endpoint.decorators ?? [])].forEach(decorate);
   if (isLogin) decorate(UseGuards(LoginRouteGuard));

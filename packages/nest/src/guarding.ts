@@ -1,6 +1,7 @@
 import {
   ForbiddenException,
   HttpException,
+  Logger,
   UnauthorizedException,
   type ExecutionContext,
 } from '@nestjs/common';
@@ -27,13 +28,26 @@ export function exchangeOf(context: ExecutionContext): Exchange {
   return { request: http.getRequest<HttpRequest>(), response: http.getResponse<HttpResponse>() };
 }
 
+const logger = new Logger('Webauthn');
+
 /** Nest's own classes, so that an app's `@Catch(UnauthorizedException)` sees our refusals too. */
-export function toHttpException(refusal: Refusal): HttpException {
+function toHttpException(refusal: Refusal): HttpException {
   const { status, body } = refusal.toReply();
   const options = { cause: refusal };
   if (status === 401) return new UnauthorizedException(body, options);
   if (status === 403) return new ForbiddenException(body, options);
   return new HttpException(body, status, options);
+}
+
+/** Turns an error that ends one of the app's routes into Nest's exception, which Nest never logs. */
+export function refuse(error: WebauthnError, response: HttpResponse): HttpException {
+  const refusal = toRefusal(error);
+  // A flow logs its own refusals.
+  if (refusal !== error && refusal.status >= 500) {
+    logger.error(`A route failed (${error.code}): ${error.message}`);
+  }
+  if (!response.headersSent && !response.sent) forbidCaching(response);
+  return toHttpException(refusal);
 }
 
 /** Runs a guard's check, and turns its refusal into Nest's exception. */

@@ -18,7 +18,8 @@ function merge(fixed: object, made: WebauthnSettings): object {
     const mend = 'Nest mounts routes before a factory runs. Move it out, beside useFactory.';
     throw configurationError(routeKey, mend);
   }
-  return { ...fixed, ...made };
+  const given = Object.entries(made ?? {}).filter(([, value]) => value !== undefined);
+  return { ...fixed, ...Object.fromEntries(given) };
 }
 
 /** The providers that lay a factory's settings over the fixed options of `forRootAsync`. */

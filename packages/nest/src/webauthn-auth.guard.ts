@@ -8,7 +8,7 @@ import {
 import { AuthGuard } from '@nestjs/passport';
 import { WebauthnError } from '../../core/src/index.js';
 import { outcomeOf, type StrategyOptions } from '../../server/src/internal.js';
-import { exchangeOf, toHttpException } from './guarding.js';
+import { exchangeOf, refuse } from './guarding.js';
 
 /** What `WebauthnAuthGuard.for` takes. */
 export type WebauthnAuthGuardOptions = Omit<StrategyOptions, 'response'>;
@@ -38,10 +38,10 @@ export class WebauthnAuthGuard extends AuthGuard('webauthn') {
     error: unknown,
     user: User,
     info: unknown,
-    _: ExecutionContext,
+    context: ExecutionContext,
   ): User {
     const outcome = outcomeOf(error, info);
-    if (outcome instanceof WebauthnError) throw toHttpException(outcome);
-    return user;
+    if (!(outcome instanceof WebauthnError)) return user;
+    throw refuse(error instanceof WebauthnError ? error : outcome, exchangeOf(context).response);
   }
 }

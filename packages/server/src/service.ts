@@ -1,4 +1,5 @@
 import type { CreationOptions, RequestOptions } from '../../core/src/index.js';
+import { configurationError } from '../../core/src/internal.js';
 import { findDenial, type Attribute } from './access/attributes.js';
 import { identify } from './access/identity.js';
 import type { WebauthnToken } from './access/token.js';
@@ -90,6 +91,7 @@ export class WebauthnService {
     request: HttpRequest,
     ...attributes: [Attribute, ...Attribute[]]
   ): Promise<boolean> {
+    if (attributes.length === 0) throw configurationError('isGranted()', 'list an attribute.');
     const runtime = await this.#runtime();
     return !(await findDenial(runtime, request, await identify(runtime, request), attributes));
   }

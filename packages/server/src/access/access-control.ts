@@ -39,10 +39,17 @@ function coversMethod({ methods }: AccessRule, method: string): boolean {
   return !methods || methods.includes(method) || (method === 'HEAD' && methods.includes('GET'));
 }
 
-/** A path with and without what the app mounts its routes under, and its trailing slash. */
+/** A path with and without each part that the app mounts its routes under, and its trailing slash. */
 function spellingsOf(path: string, mounts: readonly RegExp[]): string[] {
-  const paths = [path];
-  for (const mount of mounts) paths.push((paths.at(-1) ?? path).replace(mount, '') || '/');
+  let heads = [''];
+  let rest = path;
+  for (const mount of mounts) {
+    const part = mount.exec(rest)?.[0];
+    if (!part) continue;
+    heads = heads.flatMap((head) => [head + part, head]);
+    rest = rest.slice(part.length);
+  }
+  const paths = heads.map((head) => head + rest || '/');
   return paths.flatMap((one) => [one, one.endsWith('/') ? one.slice(0, -1) || '/' : `${one}/`]);
 }
 
