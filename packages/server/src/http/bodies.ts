@@ -78,6 +78,8 @@ export function parseOptionsBody(json: unknown, limits: Limits): OptionsBody {
   });
   checkLength('username', body.username, limits.nameLength);
   checkLength('displayName', body.displayName, limits.nameLength);
+  // Hints are kept with the ceremony, so repeats would let anyone fill its storage.
+  body.hints &&= [...new Set(body.hints)];
   return body;
 }
 

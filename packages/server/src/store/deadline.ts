@@ -11,6 +11,7 @@ export async function withDeadline<T>(
   what: string,
   timeout: number,
   work: () => Promise<T>,
+  isAnswer: (error: unknown) => boolean = isDeliberate,
 ): Promise<T> {
   let timer: NodeJS.Timeout | undefined;
   try {
@@ -19,12 +20,39 @@ export async function withDeadline<T>(
       Promise.resolve(work()).then(resolve, reject);
     });
   } catch (cause) {
-    if (isDeliberate(cause)) throw cause;
+    if (isAnswer(cause)) throw cause;
     const message = `${what} failed: ${quote(messageOf(cause), 300)}`;
     throw new WebauthnError('store_unavailable', message, { cause });
   } finally {
     clearTimeout(timer);
   }
+}
+
+/**
+ * A store's own errors may carry the status of its backend, which is no answer to our client.
+ * Only those of a callback, where the app's code runs, can be one.
+ */
+function callStore(
+  what: string,
+  timeout: number,
+  input: unknown[],
+  call: (input: unknown[]) => unknown,
+): Promise<unknown> {
+  let fromCallback: unknown;
+  const watched = input.map((given) => {
+    if (typeof given !== 'function') return given;
+    return async (...values: unknown[]): Promise<unknown> => {
+      try {
+        return await Reflect.apply(given, undefined, values);
+      } catch (error) {
+        fromCallback = error;
+        throw error;
+      }
+    };
+  });
+  const isAnswer = (error: unknown): boolean =>
+    error === fromCallback ? isDeliberate(error) : error instanceof WebauthnError;
+  return withDeadline(what, timeout, () => Promise.resolve(call(watched)), isAnswer);
 }
 
 /** Puts every method of a store under a deadline. */
@@ -34,8 +62,8 @@ export function guardStore<Store extends object>(store: Store, timeout: number):
       const member: unknown = Reflect.get(target, name);
       if (typeof member !== 'function') return member;
       return (...input: unknown[]) =>
-        withDeadline(`store.${String(name)}`, timeout, () =>
-          Promise.resolve<unknown>(Reflect.apply(member, target, input)),
+        callStore(`store.${String(name)}`, timeout, input, (watched) =>
+          Reflect.apply(member, target, watched),
         );
     },
   });
