@@ -247,4 +247,11 @@ describe('accessControl', () => {
     );
     await expectStatuses(app, { '/help': 200, '/vault/help': 401 });
   });
+
+  it('does not take the start of an excluded route for a prefix parameter', async () => {
+    const app = await start([{ path: '/help' }, { path: '/vault', roles }], (nest) =>
+      nest.setGlobalPrefix(':tenant', { exclude: ['help', 'vault/help'] }),
+    );
+    await expectStatuses(app, { '/help': 200, '/vault/help': 401 });
+  });
 });

@@ -7,6 +7,7 @@ import {
 } from '@nestjs/common';
 import { VERSION_METADATA } from '@nestjs/common/constants.js';
 import { ApplicationConfig } from '@nestjs/core';
+import { isObject } from '../../core/src/internal.js';
 import { enforceAccessControl, escapeRegExp } from '../../server/src/internal.js';
 import { exchangeOf, guarding } from './guarding.js';
 import { RUNTIME, type RuntimeSource } from './runtime.token.js';
@@ -29,7 +30,11 @@ function versionsOf(config: ApplicationConfig, context: ExecutionContext): strin
 /** Patterns for what Nest puts before a controller's path: the global prefix, then a version. */
 function mountsOf(config: ApplicationConfig, context: ExecutionContext): RegExp[] {
   const segments = config.getGlobalPrefix().split('/').filter(Boolean);
-  const prefix = segments.map((one) => (one.startsWith(':') ? '[^/]+' : escapeRegExp(one)));
+  const { params } = exchangeOf(context).request;
+  // A route that is excluded from the prefix lacks its parameters, and keeps its first segments.
+  const isParam = (one: string): boolean =>
+    one.startsWith(':') && isObject(params) && one.slice(1) in params;
+  const prefix = segments.map((one) => (isParam(one) ? '[^/]+' : escapeRegExp(one)));
   return [prefix.join('/'), versionsOf(config, context).map(escapeRegExp).join('|')]
     .filter(Boolean)
     .map((source) => new RegExp(`^/(?:${source})(?=/|$)`, 'i'));
