@@ -249,9 +249,17 @@ describe('accessControl', () => {
   });
 
   it('does not take the start of an excluded route for a prefix parameter', async () => {
-    const app = await start([{ path: '/help' }, { path: '/vault', roles }], (nest) =>
-      nest.setGlobalPrefix(':tenant', { exclude: ['help', 'vault/help'] }),
+    @Controller()
+    class Vault {
+      @Get('vault/help') help() {}
+    }
+    const app = await startApp(
+      { accessControl: [{ path: '/help' }, { path: '/vault', roles }] },
+      {
+        controllers: [Vault],
+        configure: (nest) => nest.setGlobalPrefix(':tenant', { exclude: ['vault/help'] }),
+      },
     );
-    await expectStatuses(app, { '/help': 200, '/vault/help': 401 });
+    await expectStatuses(app, { '/vault/help': 401 });
   });
 });

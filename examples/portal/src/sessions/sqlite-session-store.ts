@@ -8,7 +8,10 @@ type Callback<Value> = (error: unknown, value?: Value) => void;
 function settle<Value>(callback: Callback<Value> | undefined, work: () => Value): void {
   Promise.resolve()
     .then(work)
-    .then((value) => callback?.(null, value), callback);
+    .then(
+      (value) => callback?.(null, value),
+      (error) => callback?.(error),
+    );
 }
 
 /**
