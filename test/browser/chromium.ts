@@ -1,6 +1,6 @@
 import { chromium } from 'playwright-core';
 
-export function launchChromium(executablePath) {
+export function launchChromium(executablePath, moreArgs: string[] = []) {
   return chromium.launch({
     executablePath,
     args: [
@@ -10,6 +10,7 @@ export function launchChromium(executablePath) {
       '--disable-background-networking',
       '--disable-component-update',
       '--disable-sync',
+      ...moreArgs,
     ],
   });
 }

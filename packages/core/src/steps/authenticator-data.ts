@@ -1,3 +1,4 @@
+import { sha256 } from '../encoding/hash.js';
 import { WebauthnError } from '../errors.js';
 import type { Requirement } from '../options/types.js';
 import type { AuthenticatorData } from '../response/authenticator-data.js';
@@ -27,4 +28,9 @@ export function checkBackupEligibility(data: AuthenticatorData, stored: boolean 
     const message = `Expected backup eligibility ${stored}, received ${data.backupEligible}.`;
     throw new WebauthnError('backup_eligibility_changed', message);
   }
+}
+
+/** A key that was registered through U2F signs for its AppID, and the browser says so (10.1.1). */
+export function checkAppIdHash(data: AuthenticatorData, appId: string): void {
+  checkRpIdHash(data, appId, sha256(appId));
 }
