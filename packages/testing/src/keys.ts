@@ -1,15 +1,24 @@
-import { createPublicKey, generateKeyPairSync, sign, type KeyObject } from 'node:crypto';
-import { Algorithm } from '../../core/src/index.js';
+import {
+  constants,
+  createPrivateKey,
+  createPublicKey,
+  generateKeyPairSync,
+  randomBytes,
+  sign,
+  type KeyObject,
+} from 'node:crypto';
+import { Algorithm, schemeOf } from '../../core/src/internal.js';
 
 /** What differs between signature algorithms, on the authenticator's side. */
 interface KeyKind {
   generate(): KeyObject;
   /** The digest, or `null` where the algorithm has its own. */
   hash: string | null;
+  padding?: { padding: number; saltLength: number };
   /** The COSE parameters that are numbers (RFC 9053, RFC 8230), by label. */
   numbers: [label: number, value: number][];
   /** The COSE parameters that are bytes, by label, and the JWK member that holds each. */
-  members: [label: number, member: 'x' | 'y' | 'n' | 'e'][];
+  members: [label: number, member: 'x' | 'y' | 'n' | 'e' | 'pub'][];
 }
 
 const KEY_TYPE = 1;
@@ -55,16 +64,54 @@ function rsa(hash: string): KeyKind {
   };
 }
 
+function pss(hash: string): KeyKind {
+  const { RSA_PKCS1_PSS_PADDING: padding, RSA_PSS_SALTLEN_DIGEST: saltLength } = constants;
+  return { ...rsa(hash), padding: { padding, saltLength } };
+}
+
+/** A private key is a seed in PKCS #8 (RFC 9881). `arc` is the last byte of its OID, in hex. */
+function mlDsa(arc: string): KeyKind {
+  const header = Buffer.from(`3034020100300b06096086480165030403${arc}04228020`, 'hex');
+  return {
+    generate: () =>
+      createPrivateKey({
+        key: Buffer.concat([header, randomBytes(32)]),
+        format: 'der',
+        type: 'pkcs8',
+      }),
+    hash: null,
+    numbers: [[KEY_TYPE, 7]],
+    members: [[-1, 'pub']],
+  };
+}
+
+const ED25519 = eddsa(() => generateKeyPairSync('ed25519').privateKey, 6);
 const KINDS = new Map<number, KeyKind>([
   [Algorithm.ES256, ecdsa('P-256', 1, 'sha256')],
-  [Algorithm.EdDSA, eddsa(() => generateKeyPairSync('ed25519').privateKey, 6)],
+  [Algorithm.ES384, ecdsa('P-384', 2, 'sha384')],
+  [Algorithm.ES512, ecdsa('P-521', 3, 'sha512')],
+  [Algorithm.ESP256, ecdsa('P-256', 1, 'sha256')],
+  [Algorithm.ESP384, ecdsa('P-384', 2, 'sha384')],
+  [Algorithm.ESP512, ecdsa('P-521', 3, 'sha512')],
+  [Algorithm.EdDSA, ED25519],
+  [Algorithm.Ed25519, ED25519],
+  [Algorithm.Ed448, eddsa(() => generateKeyPairSync('ed448').privateKey, 7)],
   [Algorithm.RS256, rsa('sha256')],
+  [Algorithm.RS384, rsa('sha384')],
+  [Algorithm.RS512, rsa('sha512')],
+  [Algorithm.PS256, pss('sha256')],
+  [Algorithm.PS384, pss('sha384')],
+  [Algorithm.PS512, pss('sha512')],
+  [Algorithm.RS1, rsa('sha1')],
+  [Algorithm.ML_DSA_44, mlDsa('11')],
+  [Algorithm.ML_DSA_65, mlDsa('12')],
+  [Algorithm.ML_DSA_87, mlDsa('13')],
 ]);
 
 function kindOf(algorithm: number): KeyKind {
   const kind = KINDS.get(algorithm);
-  if (kind) return kind;
-  const known = [...KINDS.keys()].join(', ');
+  if (kind && schemeOf(algorithm)) return kind;
+  const known = [...KINDS.keys()].filter(schemeOf).join(', ');
   throw new RangeError(`The software authenticator has no algorithm ${algorithm}. Use ${known}.`);
 }
 
@@ -88,11 +135,12 @@ export function toCoseKey({ algorithm, privateKey }: SigningKey): Map<number, nu
     ...numbers,
   ]);
   for (const [label, member] of members) {
-    cose.set(label, new Uint8Array(Buffer.from(jwk[member] ?? '', 'base64url')));
+    cose.set(label, new Uint8Array(Buffer.from(String(jwk[member]), 'base64url')));
   }
   return cose;
 }
 
 export function signWith({ algorithm, privateKey }: SigningKey, ...parts: Uint8Array[]): Buffer {
-  return sign(kindOf(algorithm).hash, Buffer.concat(parts), privateKey);
+  const { hash, padding } = kindOf(algorithm);
+  return sign(hash, Buffer.concat(parts), { key: privateKey, ...padding });
 }

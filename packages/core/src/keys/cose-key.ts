@@ -1,8 +1,10 @@
 import { createPublicKey, type JsonWebKey, type KeyObject } from 'node:crypto';
 import { toBase64Url } from '../encoding/base64.js';
 import { decodeCborMap, isBytes, type CborMap } from '../encoding/cbor.js';
+import { isList } from '../encoding/json.js';
 import { WebauthnError } from '../errors.js';
 import { schemeOf, type Scheme } from './algorithms.js';
+import { isEdwardsKey } from './edwards-point.js';
 
 /** A public key that is ready to verify signatures of one algorithm. */
 export interface PublicKey {
@@ -13,14 +15,22 @@ export interface PublicKey {
 
 // Labels and values of RFC 9052, RFC 9053 and RFC 8230.
 const LABEL = { keyType: 1, algorithm: 3, curve: -1, x: -2, y: -3, modulus: -1, exponent: -2 };
+const AKP_PUBLIC_KEY = -1;
 const KEY_TYPES = new Map<unknown, string>([
   [1, 'OKP'],
   [2, 'EC'],
   [3, 'RSA'],
+  [7, 'AKP'],
+  // Some security keys write an Ed25519 key's type and curve as text, and its point as a list.
+  ['OKP', 'OKP'],
 ]);
 const CURVES = new Map<unknown, string>([
   [1, 'P-256'],
+  [2, 'P-384'],
+  [3, 'P-521'],
   [6, 'Ed25519'],
+  [7, 'Ed448'],
+  ['Ed25519', 'Ed25519'],
 ]);
 const MAX_KEY_NESTING = 4;
 const RSA_BITS = { min: 2048, max: 16384 };
@@ -29,9 +39,13 @@ function unusable(why: string, cause?: unknown): WebauthnError {
   return new WebauthnError('public_key_invalid', `The public key ${why}.`, { cause });
 }
 
-function toJwk(cose: CborMap, { keyType: kty, curves }: Scheme): JsonWebKey {
+const isByte = (item: unknown): item is number => typeof item === 'number' && item === (item & 255);
+
+function toJwk(cose: CborMap, { keyType: kty, curves, parameterSet }: Scheme): JsonWebKey {
   const part = (label: number): string => {
     const value = cose.get(label);
+    if (kty === 'OKP' && isList(value) && value.every(isByte))
+      return toBase64Url(Buffer.from(value));
     if (!isBytes(value)) throw unusable(`lacks parameter ${label}`);
     return toBase64Url(value);
   };
@@ -39,6 +53,7 @@ function toJwk(cose: CborMap, { keyType: kty, curves }: Scheme): JsonWebKey {
     throw unusable('is of a type that does not fit its algorithm');
   }
   if (kty === 'RSA') return { kty, n: part(LABEL.modulus), e: part(LABEL.exponent) };
+  if (kty === 'AKP') return { kty, alg: parameterSet, pub: part(AKP_PUBLIC_KEY) };
 
   const crv = CURVES.get(cose.get(LABEL.curve));
   if (!crv || !curves?.includes(crv)) throw unusable('is on a curve that does not fit');
@@ -74,5 +89,8 @@ export function importCoseKey(bytes: Uint8Array): PublicKey {
     throw unusable('is not a valid key', cause);
   }
   if (scheme.keyType === 'RSA') checkRsaNumbers(key, jwk);
+  if (scheme.keyType === 'OKP' && !isEdwardsKey(jwk.crv, Buffer.from(jwk.x ?? '', 'base64url'))) {
+    throw unusable('is off its curve, or of small order');
+  }
   return { algorithm, scheme, key };
 }

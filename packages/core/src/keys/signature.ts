@@ -8,7 +8,8 @@ export function isSignedBy(
   signature: Uint8Array,
 ): boolean {
   try {
-    return verify(scheme.hash, data, key, signature);
+    // A PSS salt may have any length: it is the digest's in RFC 8230, but longer on some TPMs.
+    return verify(scheme.hash, data, { key, padding: scheme.padding }, signature);
   } catch {
     // OpenSSL throws on some malformed signatures, and returns false on others.
     return false;
