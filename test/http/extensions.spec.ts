@@ -280,7 +280,7 @@ describe('PRF results that a client posts', () => {
   });
   const dump = (value) => inspect(value, { depth: null, maxStringLength: null });
 
-  it('reach no checker, handler, event, reply, log or stored evidence', async () => {
+  it('are in nothing that the module hands on, logs or stores', async () => {
     const seen = [];
     const note = (value) => void seen.push(value);
     const app = await start({ extensionOutputCheckers: [{ checkExtensions: note }] });
