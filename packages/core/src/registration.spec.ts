@@ -58,6 +58,7 @@ describe('a registration', () => {
       const result = await register({ overrides });
       expect(JSON.parse(JSON.stringify(result.credential))).toEqual(result.credential);
       expect(result).toEqual({
+        extensions: { raw: { client: {}, authenticator: new Map() } },
         userPresent: true,
         userVerified: true,
         credential: expect.objectContaining({

@@ -31,6 +31,40 @@ describe('the origin policy', () => {
     expect(policy(options).accepts(origin)).toBe(true);
   });
 
+  const wide = { allowSubdomains: true, allowAnyPort: true };
+
+  it.each([
+    ['https://a.b.example.com', { allowSubdomains: true }, true],
+    ['https://a.example.com:8443', { allowSubdomains: true }, false],
+    ['https://example.com:8443', { allowAnyPort: true }, true],
+    ['https://a.example.com', { allowAnyPort: true }, false],
+    ['https://a.example.com:8443', wide, true],
+    ['https://example.com', { ...wide, origins: ['https://app.example.com'] }, false],
+    ['https://b.example.com', { ...wide, origins: ['https://app.example.com'] }, false],
+    ['https://a.example.org', { ...wide, relatedOrigins: ['https://example.org'] }, false],
+    ['https://example.org:8443', { ...wide, relatedOrigins: ['https://example.org'] }, false],
+    ['https://example.com', { ...wide, origins: ['android:apk-key-hash:Ab'] }, false],
+    ['android:apk-key-hash:ab', { ...wide, origins: ['android:apk-key-hash:Ab'] }, false],
+  ])('widens only what was asked: %s under %j is %s', (origin, options, accepted) => {
+    expect(policy(options).accepts(origin)).toBe(accepted);
+  });
+
+  it.each([
+    'http://a.example.com',
+    'https://notexample.com',
+    'https://example.com.example.org',
+    'https://example.com.',
+    'https://.example.com',
+    'https://*.example.com',
+    'https://A.example.com',
+    'https://example.org@a.example.com',
+    'https://a.example.com/path',
+    'blob:https://a.example.com/1',
+    'null',
+  ])('refuses "%s" even with subdomains and any port', (origin) => {
+    expect(policy(wide).accepts(origin)).toBe(false);
+  });
+
   it('does not let a site that may frame the ceremony run one', () => {
     expect(policy({ topOrigins: ['https://example.org'] }).accepts('https://example.org')).toBe(
       false,
@@ -49,6 +83,7 @@ describe('the origin policy', () => {
     [{ origins: ['http://example.com'] }, /"origins".*securedRpIds/],
     [{ origins: ['http://example.com'], securedRpIds: ['example.org'] }, /"origins".*https/],
     [{ relatedOrigins: ['http://example.org'] }, /"relatedOrigins".*https/],
+    [{ origins: ['android:apk-key-hash:AB:CD:EF'] }, /"origins".*unpadded base64url/],
     [{ topOrigins: ['*'] }, /"topOrigins".*no origin/],
   ])('refuses the configuration %j, and says how to mend it', (options, mend) => {
     expect(() => policy(options)).toThrow(

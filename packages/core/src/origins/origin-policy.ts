@@ -7,6 +7,10 @@ export interface OriginOptions {
   id: string;
   /** Web origins on `id` or its subdomains, and `android:apk-key-hash:…` for apps. */
   origins: readonly string[];
+  /** Also accepts every subdomain of a host in `origins`. Whoever controls one can log users in. */
+  allowSubdomains?: boolean;
+  /** Also accepts the hosts in `origins` on every port. Default: false. */
+  allowAnyPort?: boolean;
   /** Web origins outside `id` that share its passkeys. Default: none. */
   relatedOrigins?: readonly string[];
   /** Sites that may embed the ceremony in a frame. Default: none, and frames are refused. */
@@ -54,6 +58,10 @@ export class OriginPolicy {
   /** Every origin that is accepted as it stands. */
   readonly origins: ReadonlySet<string>;
   readonly topOrigins: ReadonlySet<string>;
+  /** The web origins that the two options below widen. */
+  readonly #widened: URL[];
+  readonly #allowSubdomains: boolean;
+  readonly #allowAnyPort: boolean;
 
   constructor(options: OriginOptions) {
     const { id, origins, relatedOrigins = [], topOrigins = [] } = options;
@@ -63,6 +71,10 @@ export class OriginPolicy {
 
     const own = origins.map((text) => {
       if (ANDROID_ORIGIN.test(text)) return text;
+      if (text.startsWith('android:')) {
+        const mend = `write "${text}" as "android:apk-key-hash:" and the SHA-256 of the app's certificate, in unpadded base64url.`;
+        throw configurationError('origins', mend);
+      }
       const url = web('origins', text);
       if (isWithin(url.hostname, id)) return url.origin;
       const mend = `"${text}" is outside the RP ID "${id}". Change the ID, or use relatedOrigins.`;
@@ -71,12 +83,24 @@ export class OriginPolicy {
     const related = relatedOrigins.map((text) => web('relatedOrigins', text).origin);
     this.origins = new Set([...own, ...related]);
     this.topOrigins = new Set(topOrigins.map((text) => web('topOrigins', text).origin));
+    this.#allowSubdomains = options.allowSubdomains === true;
+    this.#allowAnyPort = options.allowAnyPort === true;
+    this.#widened = own.filter((text) => !ANDROID_ORIGIN.test(text)).map((text) => new URL(text));
     if (this.origins.size === 0) {
       throw configurationError('origins', `list at least one, such as "https://${id}".`);
     }
   }
 
   accepts(origin: string): boolean {
-    return this.origins.has(origin);
+    if (this.origins.has(origin)) return true;
+    const url = URL.canParse(origin) ? new URL(origin) : null;
+    // Anything but the form that a browser writes could be read in two ways.
+    if (url?.origin !== origin || !DOMAIN.test(url.hostname)) return false;
+    return this.#widened.some(
+      ({ protocol, hostname, port }) =>
+        url.protocol === protocol &&
+        (this.#allowAnyPort || url.port === port) &&
+        (this.#allowSubdomains ? isWithin(url.hostname, hostname) : url.hostname === hostname),
+    );
   }
 }

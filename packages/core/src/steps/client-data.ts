@@ -34,3 +34,12 @@ export function checkFrame({ crossOrigin, topOrigin }: ClientData, policy: Origi
     throw new WebauthnError('cross_origin_refused', message);
   }
 }
+
+/** Level 2 has this step and Level 3 drops it, so it runs only if the caller knows an ID. */
+export function checkTokenBinding({ tokenBindingId }: ClientData, expected?: string): void {
+  if (expected === undefined) return;
+  const bytes = fromBase64(tokenBindingId);
+  if (!bytes?.length || !encodes(expected, bytes)) {
+    throw new WebauthnError('token_binding_mismatch');
+  }
+}
