@@ -17,6 +17,7 @@ export interface CredentialRecord {
   publicKey: string;
   /** The COSE identifier of the key's algorithm. */
   algorithm: number;
+  /** The handle that the authenticator holds; `''` if an imported record does not know it. */
   userHandle: string;
   rpId: string;
   /** The highest signature counter seen. */

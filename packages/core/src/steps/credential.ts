@@ -44,7 +44,8 @@ export function checkOwner(owner: string, named: Buffer | null, claimed: Buffer 
   if (named && !encodes(owner, named)) {
     throw new WebauthnError('user_handle_mismatch', "The credential is not the named user's.");
   }
-  if (claimed && !encodes(owner, claimed)) {
+  // An imported record may not know its handle. The signature then shows whose credential it is.
+  if (claimed && owner !== '' && !encodes(owner, claimed)) {
     throw new WebauthnError('user_handle_mismatch', "The user handle is not the record's.");
   }
 }

@@ -9,6 +9,7 @@ import {
   type Assertion,
   type AuthenticationResult,
   type CounterChecker,
+  type ExtensionOutputs,
   type RequestOptions,
 } from '../../../core/src/internal.js';
 import type { WebauthnToken } from '../access/token.js';
@@ -34,6 +35,7 @@ export interface VerifiedAssertion {
   credential: StoredCredential;
   /** Its facts, as those of no login yet. */
   token: WebauthnToken;
+  extensions: ExtensionOutputs;
 }
 
 export async function takeAssertion(call: Call): Promise<PresentedAssertion> {
@@ -52,7 +54,9 @@ function findOwnerFault(
   if (isNamed(ceremony) && stored.userId !== ceremony.userId) {
     return "The credential is not the named user's.";
   }
-  if (assertion.userHandle && !encodes(stored.userHandle, assertion.userHandle)) {
+  const claimed = assertion.userHandle;
+  // An imported record may not know its handle. The account is its stored owner in any case.
+  if (claimed && stored.userHandle !== '' && !encodes(stored.userHandle, claimed)) {
     return "The user handle is not the credential's.";
   }
   return null;
@@ -66,14 +70,19 @@ function disguise(error: unknown, reason: string): unknown {
 
 /** Fails just as a forged assertion for a real credential does, by running the same steps. */
 async function failAsForgery(
-  { runtime, party }: Call,
+  { runtime, party, request }: Call,
   { assertion, ceremony }: PresentedAssertion,
   reason: string,
 ): Promise<never> {
   const credential = runtime.decoys.recordFor(party.id, assertion);
   const userHandle = isNamed(ceremony) ? credential.userHandle : null;
   try {
-    await verifyAuthentication(party, assertion, { ...ceremony, credential, userHandle });
+    await verifyAuthentication(party, assertion, {
+      ...ceremony,
+      credential,
+      userHandle,
+      tokenBindingId: runtime.options.tokenBindingId?.(request),
+    });
   } catch (error) {
     throw disguise(error, reason);
   }
@@ -163,6 +172,7 @@ export async function verifyAssertion(
       userHandle: isNamed(presented.ceremony) ? stored.userHandle : null,
       counterChecker: watchCounter(call, stored),
       establishVerification,
+      tokenBindingId: runtime.options.tokenBindingId?.(call.request),
     });
   } catch (error) {
     throw disguise(error, 'The signature is not valid.');
@@ -184,5 +194,5 @@ export async function verifyAssertion(
     deviceBound: !stored.backupEligible && !credential.backupEligible,
     issuedAt: Date.now(),
   };
-  return { account, credential, token };
+  return { account, credential, token, extensions: result.extensions };
 }

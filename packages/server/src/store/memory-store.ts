@@ -1,4 +1,5 @@
 import { WebauthnError } from '../../../core/src/index.js';
+import { newUserHandle } from '../users/user-entity.js';
 import { MemoryOptionsStorage } from './memory-options-storage.js';
 import { judgeAddition, judgeWithdrawal } from './rules.js';
 import type {
@@ -168,10 +169,12 @@ export class MemoryStore extends MemoryOptionsStorage implements WebauthnStore {
 
   #insert(given: NewCredential): void {
     const { credential, evidence } = structuredClone(given);
-    const user = this.#userOf(credential) ?? this.#addUser(credential, credential.userHandle);
+    const { userHandle } = credential;
+    const user =
+      this.#userOf(credential) ?? this.#addUser(credential, userHandle || newUserHandle());
     user.keys.add(credential.key);
-    const handle = scoped(user.rpId, credential.userHandle);
-    if (!this.#usersByHandle.has(handle)) this.#usersByHandle.set(handle, user);
+    const handle = scoped(user.rpId, userHandle);
+    if (userHandle && !this.#usersByHandle.has(handle)) this.#usersByHandle.set(handle, user);
     Object.freeze(credential.transports);
     this.#credentials.set(credential.key, { credential: Object.freeze(credential), evidence });
   }

@@ -1,4 +1,4 @@
-import type { CredentialRecord, Json } from '../../../core/src/internal.js';
+import type { CreationOptions, CredentialRecord } from '../../../core/src/internal.js';
 import type { OptionsStorage } from './options-storage.js';
 
 /** One user at one relying party. */
@@ -20,8 +20,11 @@ export interface StoredCredential extends CredentialRecord, Owner {
 
 /** A registration as it took place, kept so that it can be verified again. */
 export interface RegistrationEvidence {
-  options: Json;
-  response: Json;
+  options: CreationOptions;
+  /** The credential's JSON as it came, less any PRF output. */
+  response: Record<string, unknown>;
+  /** Where in the configuration its endpoint stands, such as `firewall.registration`. */
+  endpoint: string;
 }
 
 /** A credential to insert, and its evidence if that is kept. */
@@ -72,7 +75,10 @@ export interface StoredLink extends Owner {
 export interface WebauthnStore extends OptionsStorage {
   /** Returns the owner's handle, which becomes `candidate` if they have none. Throws if that is another's. */
   ensureHandle(owner: Owner, candidate: string): Promise<string>;
-  /** Finds the user who has this handle as their own, or on one of their credentials. */
+  /**
+   * Finds the user who has this handle as their own, or on one of their credentials. The empty
+   * handle, which on an imported credential means "unknown", is nobody's.
+   */
   findUserIdByHandle(rpId: string, handle: string): Promise<string | null>;
 
   /** Finds a credential of any owner. */

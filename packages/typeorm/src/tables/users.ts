@@ -16,6 +16,7 @@ export async function findIdByHandle(
   rpId: string,
   handle: string,
 ): Promise<string | null> {
+  if (handle === '') return null;
   for (const table of [session.tables.users, session.tables.credentials]) {
     const row = await session.first<{ record: JsonColumn<{ userId: string }> }>(
       `SELECT record FROM ${table} WHERE handle_hash = ? LIMIT 1`,
