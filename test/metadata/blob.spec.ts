@@ -120,7 +120,7 @@ describe('refreshing', () => {
 
     const service = await publish(down);
     const other = service.source();
-    for (const _ of [1, 2, 3]) {
+    for (let lookUps = 0; lookUps < 3; lookUps++) {
       await expect(other.findByAaguid(AAGUID)).rejects.toMatchObject({ code: 'trust_unavailable' });
     }
     expect(service.requests).toBe(1);
