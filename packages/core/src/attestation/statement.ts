@@ -1,30 +1,69 @@
-import type { AttestationSummary } from '../credential-record.js';
-import { isBytes } from '../encoding/cbor.js';
+import { X509Certificate } from 'node:crypto';
+import { isBytes, type CborMap } from '../encoding/cbor.js';
 import { sha256 } from '../encoding/hash.js';
-import { WebauthnError, quote } from '../errors.js';
+import { isList } from '../encoding/json.js';
+import { WebauthnError, messageOf, quote } from '../errors.js';
 import type { PublicKey } from '../keys/cose-key.js';
-import { isSignedBy } from '../keys/signature.js';
+import type { Party } from '../party.js';
 import type { AttestationObject } from '../response/attestation-object.js';
 import type { ClientData } from '../response/client-data.js';
+import type { AttestationFormat, VerifiedStatement } from './format.js';
+import { androidKey } from './formats/android-key.js';
+import { androidSafetyNet } from './formats/android-safetynet.js';
+import { apple } from './formats/apple.js';
+import { fidoU2f } from './formats/fido-u2f.js';
+import { checkChainLength } from './formats/fields.js';
+import { none } from './formats/none.js';
+import { packed } from './formats/packed.js';
+import { tpm } from './formats/tpm.js';
 
-/** Verifies the two statements that a browser passes on when no attestation is asked for. */
-export function verifyStatement(
-  { format, statement, authenticatorData }: AttestationObject,
-  clientData: ClientData,
-  key: PublicKey,
-): AttestationSummary {
-  if (format === 'none') {
-    if (statement.size > 0) throw new WebauthnError('attestation_invalid');
-    return { format, type: 'none', trusted: false };
+const BUILT_IN = [none, packed, tpm, androidKey, androidSafetyNet, apple, fidoU2f];
+
+function findFormat(name: string, own: readonly AttestationFormat[] = []): AttestationFormat {
+  const format = [...own, ...BUILT_IN].find((candidate) => candidate.name === name);
+  if (format) return format;
+  throw new WebauthnError('attestation_unsupported', `Unsupported format ${quote(name)}.`);
+}
+
+function readCertificates(fields: CborMap, limit: number): X509Certificate[] {
+  if (!fields.has('x5c')) return [];
+  const x5c = fields.get('x5c');
+  if (!isList(x5c) || x5c.length === 0 || !x5c.every(isBytes)) {
+    throw new Error('The x5c is not a list of certificates.');
   }
-  if (format !== 'packed' || statement.has('x5c')) {
-    throw new WebauthnError('attestation_unsupported', `Unsupported format ${quote(format)}.`);
+  checkChainLength(x5c, limit);
+  return x5c.map((der) => new X509Certificate(der));
+}
+
+/** Finds the statement's format, and runs its verification procedure (section 8). */
+export async function verifyStatement(
+  { format, statement: fields, authenticatorData, attested }: AttestationObject,
+  context: { party: Party; clientData: ClientData; key: PublicKey; at: number },
+): Promise<VerifiedStatement & { format: string }> {
+  const { party, clientData, key, at } = context;
+  const verifier = findFormat(format, party.attestation.formats);
+  const maxCertificates = party.limits.certificates;
+  try {
+    const { type, chain } = await verifier.verify({
+      fields,
+      certificates: readCertificates(fields, maxCertificates),
+      authenticatorData: authenticatorData.bytes,
+      clientDataJSON: clientData.bytes,
+      clientDataHash: sha256(clientData.bytes),
+      credential: {
+        id: attested.id,
+        aaguid: attested.aaguid,
+        algorithm: key.algorithm,
+        key: key.key,
+      },
+      maxCertificates,
+      at,
+    });
+    checkChainLength(chain, maxCertificates);
+    return { format, type, chain };
+  } catch (cause) {
+    if (cause instanceof WebauthnError && cause.code === 'too_many_certificates') throw cause;
+    const message = `Invalid ${quote(format)} statement: ${quote(messageOf(cause))}`;
+    throw new WebauthnError('attestation_invalid', message, { cause });
   }
-  const signature = statement.get('sig');
-  const signed = Buffer.concat([authenticatorData.bytes, sha256(clientData.bytes)]);
-  const holds = isBytes(signature) && isSignedBy(key, signed, signature);
-  if (!holds || statement.get('alg') !== key.algorithm) {
-    throw new WebauthnError('attestation_invalid');
-  }
-  return { format, type: 'self', trusted: false };
 }

@@ -1,5 +1,6 @@
 import { convertAAGUIDToString, parseAuthenticatorData } from '@simplewebauthn/server/helpers';
 import { decodeCborMap, skipCborItem, type CborMap } from '../encoding/cbor.js';
+import { isList } from '../encoding/json.js';
 import { WebauthnError, messageOf, quote } from '../errors.js';
 
 /** The new credential inside a registration's authenticator data (section 6.5.1). */
@@ -47,6 +48,22 @@ function split(bytes: Uint8Array): ReturnType<typeof parseAuthenticatorData> {
   }
 }
 
+// Some security keys write an Ed25519 key with its type and curve as text, and `x` as an array of
+// 32 numbers. The parser has mended the map's length by now, which they also get wrong.
+const FAULTY_ED25519_START = Buffer.from('a401634f4b500327206745643235353139219820', 'hex');
+const ED25519_START = Buffer.from('a4010103272006215820', 'hex');
+const X_LABEL = -2;
+
+function isByte(value: unknown): value is number {
+  return typeof value === 'number' && value === (value & 0xff);
+}
+
+function mendKey(cose: Uint8Array, maxDepth: number): Uint8Array {
+  if (!FAULTY_ED25519_START.equals(cose.subarray(0, FAULTY_ED25519_START.length))) return cose;
+  const x = decodeCborMap(cose, maxDepth).get(X_LABEL);
+  return isList(x) && x.every(isByte) ? Buffer.concat([ED25519_START, Buffer.from(x)]) : cose;
+}
+
 export function readAuthenticatorData(bytes: Uint8Array, maxDepth: number): AuthenticatorData {
   checkCborTail(bytes, maxDepth);
   const parsed = split(bytes);
@@ -61,7 +78,9 @@ export function readAuthenticatorData(bytes: Uint8Array, maxDepth: number): Auth
     backupState: flags.bs,
     signCount: parsed.counter,
     attested:
-      aaguid && id && publicKey ? { aaguid: convertAAGUIDToString(aaguid), id, publicKey } : null,
+      aaguid && id && publicKey
+        ? { aaguid: convertAAGUIDToString(aaguid), id, publicKey: mendKey(publicKey, maxDepth) }
+        : null,
     extensions: extensions ? decodeCborMap(extensions, maxDepth) : null,
   };
 }
