@@ -1,11 +1,32 @@
 import { types } from 'node:util';
+import { isList, isObject } from '../../../core/src/internal.js';
 import type { AccessRule } from '../access/access-control.js';
-import { flag, integer, listOf, namedSet, oneOf, rule, shape, slot, text } from './checks.js';
+import {
+  callback,
+  either,
+  flag,
+  integer,
+  listOf,
+  namedSet,
+  oneOf,
+  rule,
+  shape,
+  slot,
+  text,
+} from './checks.js';
 import { DEFAULT_LIMITS, type Limits } from './limits.js';
 import type { TenantOptions, WebauthnOptions } from './options.js';
+import { policyMembers, revocation } from './policy-schema.js';
 import type { RouteOptions } from './route-options.js';
 import { attributes, creationProfile, requestProfile, routeMembers } from './route-schema.js';
 import type { FilledSlot } from './slots.js';
+
+const format = rule(
+  'give an object with a name and a method verify().',
+  (value) =>
+    isObject(value) && typeof value.name === 'string' && typeof value.verify === 'function',
+);
+const metadataSource = slot('findByAaguid', 'findByKeyIdentifier');
 
 const tenant = shape<TenantOptions>(
   {
@@ -15,6 +36,15 @@ const tenant = shape<TenantOptions>(
     relatedOrigins: listOf(text),
     topOrigins: listOf(text),
     securedRpIds: listOf(text),
+    allowSubdomains: flag,
+    allowAnyPort: flag,
+    appId: text,
+    attestation: shape<NonNullable<TenantOptions['attestation']>>({
+      ...policyMembers,
+      formats: listOf(format),
+      revocation,
+    }),
+    refuseUnrequestedExtensions: flag,
     strict: flag,
   },
   ['id', 'name', 'origins'],
@@ -45,6 +75,10 @@ const options = shape<WebauthnOptions>(
     store: slot('findCredential', 'listCredentials', 'addCredential', ...CEREMONY_METHODS),
     optionsStorage: slot(...CEREMONY_METHODS),
     counterChecker: slot('checkCounter'),
+    metadata: either(isList, listOf(metadataSource), metadataSource),
+    extensionOutputCheckers: listOf(slot('checkExtensions')),
+    keepEvidence: flag,
+    tokenBindingId: callback,
     creationProfiles: namedSet(creationProfile),
     requestProfiles: namedSet(requestProfile),
     ...routeMembers,
