@@ -297,7 +297,11 @@ describe('PRF results that a client posts', () => {
 
     const stored = await app.stored();
     expect(stored[0].evidence.response.clientExtensionResults).toEqual({ prf: { enabled: true } });
-    const told = [...seen, ...app.told].map((one) => ({ ...one, request: null, response: null }));
+    const told = [...seen, ...app.told].map((one) => ({
+      ...one,
+      request: one.request?.body,
+      response: null,
+    }));
     expect(dump([told, stored, app.log, replies.map(({ text }) => text)])).not.toContain(SECRET);
   });
 });

@@ -1,20 +1,29 @@
 import { grantsVerification, type AssertableRecord } from './credential-record.js';
 import { sha256 } from './encoding/hash.js';
+import { parseExtensionOutputs, type ExtensionOutputs } from './extensions/outputs.js';
 import { importCoseKey } from './keys/cose-key.js';
 import type { RequestOptions } from './options/types.js';
 import type { Party } from './party.js';
 import { readAuthenticatorData } from './response/authenticator-data.js';
 import type { Assertion } from './response/credential-json.js';
 import {
+  checkAppIdHash,
   checkBackupEligibility,
   checkBackupFlags,
   checkRpIdHash,
   checkUserPresent,
   checkUserVerified,
 } from './steps/authenticator-data.js';
-import { checkChallenge, checkFrame, checkOrigin, checkType } from './steps/client-data.js';
+import {
+  checkChallenge,
+  checkFrame,
+  checkOrigin,
+  checkTokenBinding,
+  checkType,
+} from './steps/client-data.js';
 import { checkCounter, defaultCounterChecker, type CounterChecker } from './steps/counter.js';
 import { checkAllowed, checkOwner, checkRecord, checkSignature } from './steps/credential.js';
+import { checkExtensions } from './steps/extensions.js';
 
 /** What an assertion is held against. */
 export interface AuthenticationExpectations<Stored extends AssertableRecord> {
@@ -28,6 +37,8 @@ export interface AuthenticationExpectations<Stored extends AssertableRecord> {
   counterChecker?: CounterChecker;
   /** Whether the user has proved who they are another way, so that a new PIN is their own. */
   establishVerification?: boolean;
+  /** The connection's token binding ID, in base64url. Without it, none is compared. */
+  tokenBindingId?: string;
 }
 
 /** A verified assertion. */
@@ -38,6 +49,7 @@ export interface AuthenticationResult<Stored extends AssertableRecord> {
   userVerified: boolean;
   /** Whether that flag is set, and can be believed of this credential. */
   verificationTrusted: boolean;
+  extensions: ExtensionOutputs;
 }
 
 /** WebAuthn Level 3, section 7.2: verifying an authentication assertion. */
@@ -57,19 +69,25 @@ export async function verifyAuthentication<Stored extends AssertableRecord>(
   checkChallenge(clientData, options.challenge);
   checkOrigin(clientData, party.origins);
   checkFrame(clientData, party.origins);
+  checkTokenBinding(clientData, expected.tokenBindingId);
 
   const data = readAuthenticatorData(response.authenticatorData, party.limits.nesting);
-  checkRpIdHash(data, party.id, party.idHash);
+  const inputs = options.extensions ?? {};
+  const outputs = parseExtensionOutputs(response.clientExtensions, data.extensions);
+  const appId = inputs.appid ?? party.appId;
+  if (appId && outputs.appid) checkAppIdHash(data, appId);
+  else checkRpIdHash(data, party.id, party.idHash);
   checkUserPresent(data);
   checkUserVerified(data, options.userVerification);
   checkBackupFlags(data);
 
-  const key = importCoseKey(Buffer.from(credential.publicKey, 'base64'));
+  const key = importCoseKey(Buffer.from(credential.publicKey, 'base64'), { wasAdmitted: true });
   checkSignature(key, Buffer.concat([data.bytes, sha256(clientData.bytes)]), response.signature);
 
   // These compare with stored state, so they wait for the signature: a forger learns nothing.
   if (party.strict) checkBackupEligibility(data, credential.backupEligible);
   await checkCounter(credential, data.signCount, counterChecker);
+  await checkExtensions({ ceremony: 'authentication', inputs, outputs }, party.extensions);
 
   const believed = expected.establishVerification || grantsVerification(credential, party.strict);
   const verificationTrusted = data.userVerified && believed;
@@ -83,5 +101,6 @@ export async function verifyAuthentication<Stored extends AssertableRecord>(
     },
     userVerified: data.userVerified,
     verificationTrusted,
+    extensions: outputs,
   };
 }

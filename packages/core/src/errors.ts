@@ -35,6 +35,14 @@ const PUBLIC_MESSAGES = {
   // Attestation
   attestation_unsupported: 'The authenticator uses an unknown attestation format.',
   attestation_invalid: 'The attestation of the authenticator is not valid.',
+  too_many_certificates: 'The attestation has too many certificates.',
+  attestation_untrusted: 'This authenticator could not prove its make. Use an approved one.',
+  authenticator_not_allowed: 'This model of authenticator is not accepted here.',
+  authenticator_compromised: 'This model of authenticator is known to be unsafe.',
+  authenticator_not_certified: 'This model of authenticator lacks the required certification.',
+  device_bound_required: 'A synced passkey is not accepted here. Use a security key.',
+  attestation_refused: 'This authenticator is not accepted here.',
+  extension_refused: 'This authenticator lacks a required feature, or added an unwanted one.',
 
   // The ceremony
   ceremony_unknown: 'This attempt is unknown or was already used. Please try again.',
@@ -60,6 +68,8 @@ const PUBLIC_MESSAGES = {
   https_required: 'This address must be reached over HTTPS.',
 
   // The server
+  trust_unavailable: 'Authenticators cannot be checked just now. Please try again shortly.',
+  record_invalid: 'The credential record cannot be read.',
   store_unavailable: 'The service is unavailable. Please try again shortly.',
   configuration_invalid: 'Passkeys are not set up correctly on this server.',
 } as const;

@@ -1,3 +1,17 @@
+export type { AttestationFormat, Statement, VerifiedStatement } from './attestation/format.js';
+export type {
+  MetadataEntry,
+  MetadataRepository,
+  MetadataStatement,
+  StatusReport,
+} from './attestation/metadata.js';
+export type {
+  AttestationOptions,
+  AttestationPolicy,
+  AttestationReading,
+} from './attestation/policy.js';
+export type { RevocationOptions } from './attestation/revocation.js';
+export type { CertificationLevel } from './attestation/status.js';
 export type { AuthenticationResult } from './authentication.js';
 export type {
   AssertableRecord,
@@ -6,11 +20,14 @@ export type {
   CredentialRecord,
 } from './credential-record.js';
 export { WebauthnError, type WebauthnErrorCode } from './errors.js';
+export type { ExtensionInputs } from './extensions/inputs.js';
+export type { ExtensionOutputs } from './extensions/outputs.js';
 export { Algorithm } from './keys/algorithms.js';
 export type { StartAuthentication, StartRegistration } from './options/build.js';
 export { presets, type CreationProfile, type RequestProfile } from './options/profiles.js';
-export type { CreationOptions, ExtensionInputs, RequestOptions } from './options/types.js';
+export type { CreationOptions, RequestOptions } from './options/types.js';
 export type { RelyingPartyOptions } from './party.js';
+export { fromSimpleWebAuthn, fromSymfonyRecord, fromSymfonyRow, fromU2f } from './records/index.js';
 export type { RegistrationResult } from './registration.js';
 export {
   RelyingParty,
@@ -18,3 +35,4 @@ export {
   type FinishRegistration,
 } from './relying-party.js';
 export type { CounterChecker, CounterReading, CounterVerdict } from './steps/counter.js';
+export type { ExtensionOutputChecker, ExtensionReading } from './steps/extensions.js';

@@ -1,16 +1,26 @@
 // What the other parts use of the core, beside its public names.
 export * from './index.js';
+export { findTrustPath, parseRoots } from './attestation/chain.js';
+export { checkPolicyOptions, mergePolicies, needsAttestation } from './attestation/policy.js';
+export { verifyStatement } from './attestation/statement.js';
+export { assessAttestation, assessRecord } from './attestation/trust.js';
 export { verifyAuthentication } from './authentication.js';
 export { grantsVerification } from './credential-record.js';
+export { download } from './download.js';
 export { encodes, fromBase64, toBase64Url } from './encoding/base64.js';
 export { sha256 } from './encoding/hash.js';
 export { checkJsonLimits, isList, isObject, sizeError, type Json } from './encoding/json.js';
+export { openJws } from './encoding/jws.js';
 export { configurationError, messageOf, publicError, quote } from './errors.js';
+export { PROTECTION_POLICIES } from './extensions/inputs.js';
+export { withoutSecrets } from './extensions/outputs.js';
 export { schemeOf } from './keys/algorithms.js';
+export { importCoseKey } from './keys/cose-key.js';
 export { DEFAULT_RESPONSE_LIMITS, type ResponseLimits } from './limits.js';
 export { buildCreationOptions, buildRequestOptions } from './options/build.js';
 export type { ListedCredential } from './options/build.js';
 export { DEFAULT_TIMEOUT, MIN_CHALLENGE_LENGTH, applyPreset } from './options/profiles.js';
+export { conveyanceOf } from './options/profiles.js';
 export type {
   AttestationConveyance,
   AuthenticatorAttachment,
@@ -19,6 +29,7 @@ export type {
 } from './options/types.js';
 export { toParty, type Party } from './party.js';
 export { verifyRegistration } from './registration.js';
+export { parseAttestationObject } from './response/attestation-object.js';
 export {
   parseAssertion,
   parseAttestation,

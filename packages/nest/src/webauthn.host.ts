@@ -2,6 +2,7 @@ import {
   Inject,
   Injectable,
   Logger,
+  type OnApplicationBootstrap,
   type OnApplicationShutdown,
   type OnModuleInit,
 } from '@nestjs/common';
@@ -22,11 +23,11 @@ import { resolveSlot } from './resolve-slot.js';
 
 /** Starts the runtime once Nest has made the app's providers, and holds it. */
 @Injectable()
-export class WebauthnHost implements OnModuleInit, OnApplicationShutdown {
+export class WebauthnHost implements OnModuleInit, OnApplicationBootstrap, OnApplicationShutdown {
   readonly #logger = new Logger('Webauthn');
   readonly events = new Events(this.#logger);
   #runtime?: Runtime | Promise<Runtime>;
-  #withdraw?: () => void;
+  #stop?: () => void;
 
   constructor(
     @Inject(WEBAUTHN_OPTIONS) private readonly options: unknown,
@@ -42,8 +43,12 @@ export class WebauthnHost implements OnModuleInit, OnApplicationShutdown {
     this.#runtime = await this.runtime();
   }
 
+  async onApplicationBootstrap(): Promise<void> {
+    (await this.runtime()).start();
+  }
+
   onApplicationShutdown(): void {
-    this.#withdraw?.();
+    this.#stop?.();
   }
 
   async #start(): Promise<Runtime> {
@@ -67,11 +72,15 @@ export class WebauthnHost implements OnModuleInit, OnApplicationShutdown {
       .flatMap((module) => [...module.providers.values()])
       .map(({ instance }): unknown => instance)
       .find((instance) => instance instanceof PassportSerializer);
-    this.#withdraw = installPassport({
+    const withdraw = installPassport({
       runtime,
       serializer,
       serves: (server) => this.#serves(server),
     });
+    this.#stop = () => {
+      withdraw();
+      runtime.stop();
+    };
     return runtime;
   }
 

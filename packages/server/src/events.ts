@@ -1,6 +1,7 @@
 import { messageOf, quote } from '../../core/src/internal.js';
 import type { HttpRequest } from './http/exchange.js';
 import type { Refusal } from './http/refusal.js';
+import type { StatusChange } from './metadata/source.js';
 import type { StoredCredential } from './store/store.js';
 
 /** Where the module writes its log. Nest's logger and `console` both fit. */
@@ -46,6 +47,8 @@ export interface WebauthnEvents {
   'webauthn.backup.changed': CredentialEvent & {
     before: Pick<StoredCredential, 'backupEligible' | 'backupState'>;
   };
+  /** Fresh metadata gives an authenticator model another status. No credential is removed. */
+  'webauthn.metadata.changed': StatusChange;
 }
 
 /** Receives the event called `Name`. */

@@ -2,12 +2,25 @@
 export {
   Algorithm,
   WebauthnError,
+  fromSimpleWebAuthn,
+  fromSymfonyRecord,
+  fromSymfonyRow,
+  fromU2f,
   presets,
+  type AttestationFormat,
+  type AttestationPolicy,
+  type AttestationReading,
   type CounterChecker,
   type CounterReading,
   type CounterVerdict,
   type CreationOptions,
   type CredentialRecord,
+  type ExtensionInputs,
+  type ExtensionOutputChecker,
+  type ExtensionOutputs,
+  type ExtensionReading,
+  type MetadataEntry,
+  type MetadataStatement,
   type RequestOptions,
   type WebauthnErrorCode,
 } from '../../core/src/index.js';
@@ -33,6 +46,11 @@ export type { Signal } from './flows/signals.js';
 export type { Exchange, HttpRequest, HttpResponse } from './http/exchange.js';
 export type { Refusal } from './http/refusal.js';
 export type { Reply } from './http/reply.js';
+export { LocalMetadata } from './metadata/local-metadata.js';
+export { MetadataBlob, type MetadataBlobOptions } from './metadata/metadata-blob.js';
+export type { MetadataSource } from './metadata/source.js';
+export type { AuditFinding } from './records/audit.js';
+export type { ImportOptions, ImportReport } from './records/import.js';
 export { WebauthnService } from './service.js';
 export { MemoryOptionsStorage } from './store/memory-options-storage.js';
 export { MemoryStore } from './store/memory-store.js';

@@ -10,6 +10,7 @@ import { checkWiring } from './config/wiring.js';
 import type { Events, Logger } from './events.js';
 import type { Logins } from './logins/logins.js';
 import { SessionLogins } from './logins/session-logins.js';
+import { firstOf, type StatusChange } from './metadata/source.js';
 import { guardStore } from './store/deadline.js';
 import { MemoryStore } from './store/memory-store.js';
 import type { OptionsStorage } from './store/options-storage.js';
@@ -34,6 +35,9 @@ export interface Runtime {
   accessControl: AccessControl;
   events: Events;
   logger: Logger;
+  /** Begins the background work, once the app's listeners are in place. */
+  start(): void;
+  stop(): void;
 }
 
 /** Assembles the runtime from checked options and resolved slots, or throws for what does not fit. */
@@ -47,12 +51,17 @@ export function createRuntime(
   const optionsStorage = slots.get(options.optionsStorage);
   const provider = slots.get(options.userProvider) ?? new MemoryUserProvider();
   const accounts = new Accounts(provider, { timeout, hasTenants: false });
+  const sources = [options.metadata ?? []].flat().map((source) => slots.get(source));
+  const extensionOutputCheckers = options.extensionOutputCheckers?.map((one) => slots.get(one));
+  const onStatusChange = (change: StatusChange): void =>
+    events.emit('webauthn.metadata.changed', change);
+  const shared = { limits, extensionOutputCheckers, metadata: firstOf(sources) };
   const runtime: Runtime = {
     options,
     limits,
     slots,
     endpoints: endpointsOf(options),
-    tenants: new Tenants(options.relyingParty, limits),
+    tenants: new Tenants(options.relyingParty, shared),
     accounts,
     store,
     ceremonies: optionsStorage ? guardStore(optionsStorage, timeout) : store,
@@ -62,6 +71,8 @@ export function createRuntime(
     accessControl: new AccessControl(options.accessControl ?? []),
     events,
     logger,
+    start: () => sources.forEach((source) => source.start?.({ logger, onStatusChange })),
+    stop: () => sources.forEach((source) => source.stop?.()),
   };
   checkWiring(runtime);
   return runtime;

@@ -12,6 +12,8 @@ import { finishSignUp, startSignUp } from './flows/sign-up.js';
 import { finishVerification, startVerification } from './flows/verification.js';
 import type { Exchange, HttpRequest } from './http/exchange.js';
 import { logInAt } from './passport/strategy.js';
+import { auditCredentials, type AuditFinding } from './records/audit.js';
+import { importCredentials, type ImportOptions, type ImportReport } from './records/import.js';
 import { endpointNamed, type Runtime } from './runtime.js';
 import type { StoredCredential } from './store/store.js';
 
@@ -79,6 +81,19 @@ export class WebauthnService {
   async listCredentials(userId: string | number): Promise<StoredCredential[]> {
     const { store, tenants } = await this.#runtime();
     return store.listCredentials({ rpId: tenants.byId().id, userId: String(userId) });
+  }
+
+  /** Links records from another server to the app's users. It is safe to run twice. */
+  async importCredentials<Row>(
+    rows: Iterable<Row> | AsyncIterable<Row>,
+    options: ImportOptions<Row>,
+  ): Promise<ImportReport> {
+    return importCredentials(await this.#runtime(), rows, options);
+  }
+
+  /** Streams the stored credentials that today's policy and metadata would refuse. It changes nothing. */
+  async *auditCredentials(): AsyncGenerator<AuditFinding> {
+    yield* auditCredentials(await this.#runtime());
   }
 
   /** What the current user's passkey has shown; `null` if they have not used one in this login. */

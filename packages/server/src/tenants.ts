@@ -1,11 +1,29 @@
-import { WebauthnError, configurationError, toParty, type Party } from '../../core/src/internal.js';
-import type { Limits } from './config/limits.js';
+import {
+  WebauthnError,
+  configurationError,
+  toParty,
+  type MetadataRepository,
+  type Party,
+  type RelyingPartyOptions,
+} from '../../core/src/internal.js';
 import type { TenantOptions } from './config/options.js';
 import type { HttpRequest } from './http/exchange.js';
 
-function toTenant(key: string, options: TenantOptions, limits: Limits): Party {
+/** What the module's options give every tenant. */
+export interface SharedOptions extends Pick<
+  RelyingPartyOptions,
+  'limits' | 'extensionOutputCheckers'
+> {
+  metadata?: MetadataRepository;
+}
+
+function toTenant(
+  key: string,
+  options: TenantOptions,
+  { metadata, ...shared }: SharedOptions,
+): Party {
   try {
-    return toParty({ ...options, limits });
+    return toParty({ ...options, ...shared, attestation: { ...options.attestation, metadata } });
   } catch (error) {
     if (!(error instanceof WebauthnError)) throw error;
     // The core names its options from its own root.
@@ -15,10 +33,12 @@ function toTenant(key: string, options: TenantOptions, limits: Limits): Party {
 
 /** The relying parties that this app serves. */
 export class Tenants {
+  readonly all: readonly Party[];
   readonly #only: Party;
 
-  constructor(options: TenantOptions, limits: Limits) {
-    this.#only = toTenant('relyingParty', options, limits);
+  constructor(options: TenantOptions, shared: SharedOptions) {
+    this.#only = toTenant('relyingParty', options, shared);
+    this.all = [this.#only];
   }
 
   readonly of: (request: HttpRequest) => Promise<Party> = async () => this.#only;

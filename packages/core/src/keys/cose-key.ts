@@ -71,8 +71,11 @@ function checkRsaNumbers(key: KeyObject, { n = '' }: JsonWebKey): void {
   if (evenModulus || badExponent) throw unusable('has an impossible modulus or exponent');
 }
 
-/** Imports a COSE key, and refuses one that could never verify a signature. */
-export function importCoseKey(bytes: Uint8Array): PublicKey {
+/**
+ * Imports a COSE key, and refuses one that could never verify a signature. A key that `wasAdmitted`
+ * has passed here before, and is spared the one costly check.
+ */
+export function importCoseKey(bytes: Uint8Array, { wasAdmitted = false } = {}): PublicKey {
   const cose = decodeCborMap(bytes, MAX_KEY_NESTING);
   const algorithm = cose.get(LABEL.algorithm);
   if (typeof algorithm !== 'number') throw unusable('names no algorithm');
@@ -89,7 +92,11 @@ export function importCoseKey(bytes: Uint8Array): PublicKey {
     throw unusable('is not a valid key', cause);
   }
   if (scheme.keyType === 'RSA') checkRsaNumbers(key, jwk);
-  if (scheme.keyType === 'OKP' && !isEdwardsKey(jwk.crv, Buffer.from(jwk.x ?? '', 'base64url'))) {
+  if (
+    scheme.keyType === 'OKP' &&
+    !wasAdmitted &&
+    !isEdwardsKey(jwk.crv, Buffer.from(jwk.x ?? '', 'base64url'))
+  ) {
     throw unusable('is off its curve, or of small order');
   }
   return { algorithm, scheme, key };

@@ -9,6 +9,7 @@ import {
   DEFAULT_TIMEOUT,
   MIN_CHALLENGE_LENGTH,
   applyPreset,
+  conveyanceOf,
   type CreationProfile,
   type RequestProfile,
 } from './profiles.js';
@@ -78,9 +79,13 @@ export async function buildCreationOptions(
     ...base,
     excludeCredentials: exclude.map(describe),
     hints: [...(profile.hints ?? [])],
-    attestation: profile.attestation ?? 'none',
+    attestation: conveyanceOf(profile, party.attestation),
     attestationFormats: [...(profile.attestationFormats ?? [])],
-    extensions: { credProps: true, ...profile.extensions },
+    extensions: {
+      credProps: true,
+      ...(party.appId && { appidExclude: party.appId }),
+      ...profile.extensions,
+    },
   };
 }
 
@@ -98,6 +103,6 @@ export async function buildRequestOptions(
     ...base,
     allowCredentials: allow.map(describe),
     hints: [...(profile.hints ?? [])],
-    extensions: { ...profile.extensions },
+    extensions: { ...(party.appId && { appid: party.appId }), ...profile.extensions },
   };
 }

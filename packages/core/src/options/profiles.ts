@@ -1,10 +1,6 @@
-import type {
-  AttestationConveyance,
-  AuthenticatorAttachment,
-  ExtensionInputs,
-  Hint,
-  Requirement,
-} from './types.js';
+import { mergePolicies, needsAttestation, type AttestationPolicy } from '../attestation/policy.js';
+import type { ExtensionInputs } from '../extensions/inputs.js';
+import type { AttestationConveyance, AuthenticatorAttachment, Hint, Requirement } from './types.js';
 
 /** What to ask of the browser at a login. */
 export interface RequestProfile {
@@ -30,10 +26,12 @@ export interface CreationProfile extends RequestProfile {
   authenticatorAttachment?: AuthenticatorAttachment;
   /** Whether the credential can log in without a username. Default: `preferred`. */
   residentKey?: Requirement;
-  /** How much attestation to ask for. Default: `none`. */
+  /** How much attestation to ask for. Default: `none`, or `direct` if the policy needs a chain. */
   attestation?: AttestationConveyance;
   /** The statement formats to prefer. Default: no preference. */
   attestationFormats?: readonly string[];
+  /** Which authenticators may register, laid over the relying party's `attestation`. */
+  attestationPolicy?: AttestationPolicy;
 }
 
 /** Ready-made creation profiles. Name one as a profile's `preset`, or use it as the profile. */
@@ -63,4 +61,13 @@ export function applyPreset<Profile extends CreationProfile>(profile: Profile): 
     residentKey: profile.residentKey ?? preset.residentKey,
     userVerification: profile.userVerification ?? preset.userVerification,
   };
+}
+
+/** Browsers strip the statement unless it is asked for, so a policy that needs one asks. */
+export function conveyanceOf(
+  profile: CreationProfile,
+  own: AttestationPolicy,
+): AttestationConveyance {
+  const policy = mergePolicies(own, profile.attestationPolicy);
+  return profile.attestation ?? (needsAttestation(policy) ? 'direct' : 'none');
 }

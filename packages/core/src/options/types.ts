@@ -1,4 +1,4 @@
-import type { Json } from '../encoding/json.js';
+import type { ExtensionInputs } from '../extensions/inputs.js';
 
 /** How strongly something is asked for. */
 export type Requirement = 'discouraged' | 'preferred' | 'required';
@@ -8,9 +8,6 @@ export type AuthenticatorAttachment = 'platform' | 'cross-platform';
 export type AttestationConveyance = 'none' | 'indirect' | 'direct' | 'enterprise';
 /** The kind of authenticator that the browser should offer first. */
 export type Hint = 'security-key' | 'client-device' | 'hybrid';
-
-/** Extension inputs, in their JSON form. */
-export type ExtensionInputs = Record<string, Json | undefined>;
 
 /** Names a credential in an allow or exclude list. */
 export interface CredentialDescriptor {

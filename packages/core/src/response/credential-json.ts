@@ -1,6 +1,7 @@
 import { fromBase64 } from '../encoding/base64.js';
 import { checkJsonLimits, isList, isObject } from '../encoding/json.js';
 import { WebauthnError } from '../errors.js';
+import { withoutSecrets } from '../extensions/outputs.js';
 import { MAX_CREDENTIAL_ID_BYTES, MAX_USER_HANDLE_BYTES, type ResponseLimits } from '../limits.js';
 import { parseClientData, type ClientData } from './client-data.js';
 
@@ -54,7 +55,9 @@ export function parseEnvelope(json: unknown, limits: ResponseLimits): Credential
   return {
     id,
     clientData: parseClientData(binary(json.response, 'clientDataJSON'), limits),
-    clientExtensions: isObject(json.clientExtensionResults) ? json.clientExtensionResults : {},
+    clientExtensions: isObject(json.clientExtensionResults)
+      ? withoutSecrets(json.clientExtensionResults)
+      : {},
     fields: json.response,
   };
 }

@@ -1,10 +1,6 @@
-import { applyPreset } from '../../../core/src/internal.js';
+import { applyPreset, configurationError, conveyanceOf } from '../../../core/src/internal.js';
 import { ceremonyOf } from '../config/endpoints.js';
-import {
-  resolveProfile,
-  type ClientOverride,
-  type CreationProfileOptions,
-} from '../config/profiles.js';
+import { profileOf, type ClientOverride, type CreationProfileOptions } from '../config/profiles.js';
 import { creationProfile, requestProfile } from '../config/route-schema.js';
 import { REQUIREMENTS } from '../config/vocabulary.js';
 import type { Call } from '../flows/call.js';
@@ -20,10 +16,19 @@ function stricter<Value>(scale: readonly Value[], own: Value, wished: Value = ow
 }
 
 /** Grants what the profile leaves open or allows. No wish weakens verification or attestation. */
-function grantWishes(profile: CreationProfileOptions, wish: OptionsBody): CreationProfileOptions {
+function grantWishes(
+  { party }: Call,
+  profile: CreationProfileOptions,
+  wish: OptionsBody,
+): CreationProfileOptions {
   const overridden = <Name extends ClientOverride>(name: Name): OptionsBody[Name] | undefined =>
     profile.clientOverrides?.includes(name) ? wish[name] : undefined;
-  const { userVerification = 'preferred', attestation = 'none' } = profile;
+  const { userVerification = 'preferred' } = profile;
+  const attestation = conveyanceOf(profile, party.attestation);
+  // An AppID stands in for the RP ID, so it too comes from configuration alone.
+  const extensions = Object.entries(overridden('extensions') ?? {}).filter(
+    ([name]) => !name.startsWith('appid'),
+  );
   return {
     ...profile,
     userVerification: stricter(REQUIREMENTS, userVerification, wish.userVerification),
@@ -36,13 +41,8 @@ function grantWishes(profile: CreationProfileOptions, wish: OptionsBody): Creati
       profile.authenticatorAttachment ??
       wish.authenticatorAttachment,
     hints: overridden('hints') ?? profile.hints ?? wish.hints,
-    extensions: { ...overridden('extensions'), ...profile.extensions },
+    extensions: { ...Object.fromEntries(extensions), ...profile.extensions },
   };
-}
-
-export function configuredProfile({ runtime, endpoint }: Call): CreationProfileOptions {
-  const { key, profile } = endpoint;
-  return resolveProfile(runtime.options, ceremonyOf(endpoint), `${key}.profile`, profile);
 }
 
 /** The endpoint's profile, then its builder's decisions, then what the client may wish for. */
@@ -52,13 +52,18 @@ export async function chooseProfile(
   wish: OptionsBody,
 ): Promise<CreationProfileOptions> {
   const { runtime, endpoint, request } = call;
-  const profile = configuredProfile(call);
+  const profile = profileOf(runtime.options, endpoint);
   const builder = runtime.slots.get(endpoint.optionsBuilder);
-  if (!builder) return grantWishes(profile, wish);
+  if (!builder) return grantWishes(call, profile, wish);
 
   const built = await builder.buildOptions({ request, userEntity, profile: { ...profile } });
   const check = ceremonyOf(endpoint) === 'registration' ? creationProfile : requestProfile;
   check(built, `${endpoint.key}.optionsBuilder()`, []);
+  if (built.attestationPolicy && built.attestationPolicy !== profile.attestationPolicy) {
+    const mend =
+      "it may not change attestationPolicy. Decide in the policy's check(), or use two endpoints.";
+    throw configurationError(`${endpoint.key}.optionsBuilder`, mend);
+  }
   const decided = Object.entries(applyPreset(built)).filter(([, value]) => value !== undefined);
-  return grantWishes({ ...profile, ...Object.fromEntries(decided) }, wish);
+  return grantWishes(call, { ...profile, ...Object.fromEntries(decided) }, wish);
 }

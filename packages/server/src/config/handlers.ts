@@ -1,4 +1,4 @@
-import type { CreationOptions, RequestOptions } from '../../../core/src/index.js';
+import type { CreationOptions, ExtensionOutputs, RequestOptions } from '../../../core/src/index.js';
 import type { WebauthnToken } from '../access/token.js';
 import type { HttpRequest, HttpResponse } from '../http/exchange.js';
 import type { Refusal } from '../http/refusal.js';
@@ -27,6 +27,8 @@ export interface SuccessContext<User = unknown> extends HandlerContext {
   credential: StoredCredential;
   /** The passkey facts of whoever is now logged in. Never `null` after a login or sign-up. */
   token: WebauthnToken | null;
+  /** What the extensions answered. */
+  extensions: ExtensionOutputs;
 }
 
 /** What a {@link FailureHandler} is told. */

@@ -1,6 +1,13 @@
-import type { CounterChecker, RelyingPartyOptions } from '../../../core/src/index.js';
+import type {
+  AttestationOptions,
+  CounterChecker,
+  ExtensionOutputChecker,
+  RelyingPartyOptions,
+} from '../../../core/src/index.js';
 import type { AccessRule } from '../access/access-control.js';
 import type { Voter } from '../access/attributes.js';
+import type { HttpRequest } from '../http/exchange.js';
+import type { MetadataSource } from '../metadata/source.js';
 import type { OptionsStorage } from '../store/options-storage.js';
 import type { WebauthnStore } from '../store/store.js';
 import type { UserProvider } from '../users/user-provider.js';
@@ -10,7 +17,13 @@ import type { RouteOptions } from './route-options.js';
 import type { Slot } from './slots.js';
 
 /** One relying party: a site whose passkeys are its own. */
-export type TenantOptions = Omit<RelyingPartyOptions, 'limits'>;
+export interface TenantOptions extends Omit<
+  RelyingPartyOptions,
+  'limits' | 'attestation' | 'extensionOutputCheckers'
+> {
+  /** Which authenticators may register. Default: any, and their attestation is recorded. */
+  attestation?: Omit<AttestationOptions, 'metadata'>;
+}
 
 /** The options that `forRootAsync` may get from a factory. */
 export interface WebauthnSettings extends ProfileOptions {
@@ -24,6 +37,14 @@ export interface WebauthnSettings extends ProfileOptions {
   optionsStorage?: Slot<OptionsStorage>;
   /** Replaces the policy on signature counters. */
   counterChecker?: Slot<CounterChecker>;
+  /** Knows authenticator models: a `MetadataBlob` or `LocalMetadata`, or a list to ask in turn. */
+  metadata?: Slot<MetadataSource> | readonly Slot<MetadataSource>[];
+  /** Judge extension outputs. All must pass. */
+  extensionOutputCheckers?: readonly Slot<ExtensionOutputChecker>[];
+  /** Keeps each registration's options and response, so that an audit can verify it again. Default: true. */
+  keepEvidence?: boolean;
+  /** Gives the token binding ID of a request's connection, to compare with the client's. */
+  tokenBindingId?: (request: HttpRequest) => string | undefined;
   /** Attributes required by path. The first rule that matches decides. */
   accessControl?: readonly AccessRule[];
   /** Decide the app's own attributes. */

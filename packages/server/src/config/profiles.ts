@@ -5,6 +5,7 @@ import {
   type CreationProfile,
   type RequestProfile,
 } from '../../../core/src/internal.js';
+import { ceremonyOf, type Endpoint } from './endpoints.js';
 
 /** A request profile, and what clients may change in it. */
 export interface RequestProfileOptions extends RequestProfile {
@@ -33,13 +34,10 @@ export interface ProfileOptions {
   requestProfiles?: Record<string, RequestProfileOptions>;
 }
 
-/** Finds the profile that the option at `key` names. */
-export function resolveProfile(
-  options: ProfileOptions,
-  ceremony: 'registration' | 'authentication',
-  key: string,
-  profile: string | CreationProfileOptions = 'default',
-): CreationProfileOptions {
+/** Finds the profile that an endpoint names. */
+export function profileOf(options: ProfileOptions, endpoint: Endpoint): CreationProfileOptions {
+  const { profile = 'default' } = endpoint;
+  const ceremony = ceremonyOf(endpoint);
   if (typeof profile !== 'string') return applyPreset(profile);
   const list = ceremony === 'registration' ? 'creationProfiles' : 'requestProfiles';
   const known = new Map<string, CreationProfileOptions>(
@@ -49,7 +47,7 @@ export function resolveProfile(
   if (found) return applyPreset(found);
   const names = [...known.keys()].join(', ');
   throw configurationError(
-    key,
+    `${endpoint.key}.profile`,
     `unknown profile "${profile}". Add it to ${list}, or use: ${names}.`,
   );
 }

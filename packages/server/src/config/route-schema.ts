@@ -1,11 +1,15 @@
-import { MIN_CHALLENGE_LENGTH, presets, schemeOf } from '../../../core/src/internal.js';
+import {
+  MIN_CHALLENGE_LENGTH,
+  presets,
+  schemeOf,
+  type AttestationPolicy,
+} from '../../../core/src/internal.js';
 import {
   either,
   flag,
   integer,
   listOf,
   namedSet,
-  object,
   oneOf,
   orFalse,
   rule,
@@ -15,6 +19,8 @@ import {
   type Check,
   type Members,
 } from './checks.js';
+import { extensionInputs } from './extension-schema.js';
+import { policyMembers } from './policy-schema.js';
 import {
   CLIENT_OVERRIDES,
   type CreationProfileOptions,
@@ -38,7 +44,7 @@ const requestProfileMembers: Members<RequestProfileOptions> = {
   timeout: integer(1),
   userVerification: oneOf(REQUIREMENTS),
   hints: listOf(oneOf(HINTS)),
-  extensions: object,
+  extensions: extensionInputs,
   clientOverrides: listOf(oneOf(CLIENT_OVERRIDES)),
 };
 const algorithm = rule(
@@ -54,6 +60,7 @@ export const creationProfile = shape<CreationProfileOptions>({
   residentKey: oneOf(REQUIREMENTS),
   attestation: oneOf(CONVEYANCES),
   attestationFormats: listOf(text),
+  attestationPolicy: shape<AttestationPolicy>(policyMembers),
 });
 
 const path = rule(

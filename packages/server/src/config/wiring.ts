@@ -1,12 +1,30 @@
-import { configurationError } from '../../../core/src/internal.js';
+import {
+  checkPolicyOptions,
+  configurationError,
+  mergePolicies,
+  needsAttestation,
+} from '../../../core/src/internal.js';
 import { checkAttributeNames } from '../access/attributes.js';
 import type { Runtime } from '../runtime.js';
 import { ceremonyOf, type Endpoint } from './endpoints.js';
-import { resolveProfile } from './profiles.js';
+import { profileOf, type CreationProfileOptions } from './profiles.js';
 
-function checkEndpoint({ options, slots, voters }: Runtime, endpoint: Endpoint): void {
+function checkPolicy({ tenants }: Runtime, key: string, profile: CreationProfileOptions): void {
+  for (const { attestation } of tenants.all) {
+    const policy = mergePolicies(attestation, profile.attestationPolicy);
+    checkPolicyOptions(`${key}.attestationPolicy`, policy);
+    if (needsAttestation(policy) && profile.attestation === 'none') {
+      const mend = 'its policy needs a chain, which "none" strips. Leave it out, or use "direct".';
+      throw configurationError(`${key}.attestation`, mend);
+    }
+  }
+}
+
+function checkEndpoint(runtime: Runtime, endpoint: Endpoint): void {
+  const { options, slots, voters } = runtime;
   const { key } = endpoint;
-  resolveProfile(options, ceremonyOf(endpoint), `${key}.profile`, endpoint.profile);
+  const profile = profileOf(options, endpoint);
+  if (ceremonyOf(endpoint) === 'registration') checkPolicy(runtime, `${key}.profile`, profile);
   checkAttributeNames(voters, `${key}.access`, endpoint.access ?? []);
 
   const param = slots.get(endpoint.userEntityGuesser)?.routeParam;

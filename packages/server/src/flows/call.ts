@@ -1,6 +1,9 @@
 import {
   WebauthnError,
+  isObject,
+  withoutSecrets,
   type CreationOptions,
+  type ExtensionOutputs,
   type Party,
   type RequestOptions,
 } from '../../../core/src/internal.js';
@@ -52,6 +55,8 @@ export interface CeremonyResult<User = unknown> {
   credential: StoredCredential;
   /** The passkey facts of whoever is now logged in. */
   token: WebauthnToken | null;
+  /** What the extensions answered. */
+  extensions: ExtensionOutputs;
   /** For the browser. Put them in the reply as `signals`. */
   signals: Signal[];
 }
@@ -68,6 +73,13 @@ export function eventOf({ request, endpoint, party, identity }: Call): RequestEv
 export function logRefusal({ logger }: Runtime, where: string, refusal: Refusal): void {
   const level = refusal.status >= 500 ? 'error' : 'warn';
   logger[level](`${where} refused a request (${refusal.code}): ${refusal.message}`);
+}
+
+/** Handlers and listeners see the request, so a posted PRF output is taken out of it. */
+function dropSecrets(body: unknown): void {
+  if (isObject(body) && isObject(body.clientExtensionResults)) {
+    body.clientExtensionResults = withoutSecrets(body.clientExtensionResults);
+  }
 }
 
 async function admit(call: Call): Promise<void> {
@@ -92,6 +104,7 @@ export async function runFlow<Result>(
   let call: Call | undefined;
   try {
     forbidCaching(response);
+    dropSecrets(request.body);
     const party = await runtime.tenants.of(request);
     const body = exchange.body ?? (request.method === 'GET' ? request.query : request.body);
     call = { runtime, endpoint, party, request, response, body, identity: null, signals: [] };

@@ -61,5 +61,11 @@ export async function finishEnrolment(call: Call): Promise<CeremonyResult> {
 
   const { credential } = entry;
   announceRegistration(call, credential);
-  return { user: target.account.user, credential, token: identity?.token ?? null, signals };
+  return {
+    user: target.account.user,
+    credential,
+    token: identity?.token ?? null,
+    extensions: registration.extensions,
+    signals,
+  };
 }

@@ -51,10 +51,10 @@ export function startLogin(call: Call): Promise<Started<RequestOptions>> {
 }
 
 export async function logInAs(call: Call, verified: VerifiedAssertion): Promise<CeremonyResult> {
-  const { account, credential } = verified;
+  const { account, credential, extensions } = verified;
   const token = { ...verified.token, loginCredentialKey: credential.key };
   await call.runtime.logins.logIn(call.request, account, token);
-  return { user: account.user, credential, token, signals: call.signals };
+  return { user: account.user, credential, token, extensions, signals: call.signals };
 }
 
 export async function finishLogin(call: Call): Promise<CeremonyResult> {

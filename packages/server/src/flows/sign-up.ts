@@ -102,5 +102,5 @@ export async function finishSignUp(call: Call): Promise<CeremonyResult> {
     issuedAt: Date.now(),
   };
   await runtime.logins.logIn(request, account, token);
-  return { user: account.user, credential, token, signals };
+  return { user: account.user, credential, token, extensions: registration.extensions, signals };
 }

@@ -55,14 +55,14 @@ async function verifyTarget(call: Call): Promise<VerifiedAssertion> {
 /** Logs nobody in. If the passkey is the current user's, their login gains its facts. */
 export async function finishVerification(call: Call): Promise<CeremonyResult> {
   const { runtime, request, identity, signals } = call;
-  const { account, credential, token: shown } = await verifyTarget(call);
+  const { account, credential, token: shown, extensions } = await verifyTarget(call);
   let token = identity?.token ?? null;
   // A mere touch does not undo an earlier verification, and must not make it look recent.
   if (account.id === identity?.account.id && (shown.userVerified || !token?.userVerified)) {
     token = { ...shown, loginCredentialKey: token?.loginCredentialKey ?? null };
     await runtime.logins.update(request, token);
   }
-  return { user: account.user, credential, token, signals };
+  return { user: account.user, credential, token, extensions, signals };
 }
 
 /** Finishes a request controller's ceremony as a login, for a route of the app's own. */

@@ -7,6 +7,7 @@ const STATUSES: Partial<Record<WebauthnErrorCode, number>> = {
   malformed_request: 400,
   malformed_response: 400,
   nesting_too_deep: 400,
+  too_many_certificates: 400,
   credential_id_too_long: 400,
   user_handle_too_long: 400,
   not_authenticated: 401,
@@ -20,6 +21,7 @@ const STATUSES: Partial<Record<WebauthnErrorCode, number>> = {
   response_too_large: 413,
   configuration_invalid: 500,
   store_unavailable: 503,
+  trust_unavailable: 503,
 };
 
 /** What a refusal says beside its code. */
