@@ -53,6 +53,9 @@ const PUBLIC_MESSAGES = {
   // Accounts and their credentials
   credential_unknown: 'This passkey is not registered here.',
   credential_disabled: 'This passkey has been disabled.',
+  credential_not_found: 'There is no such passkey.',
+  last_credential: 'This is the last way to log in to this account. Add another passkey first.',
+  link_invalid: 'This link is not valid. Ask for a new one.',
   credential_taken: 'This passkey is already registered.',
   too_many_credentials: 'This account has as many passkeys as it may have.',
   no_credentials: 'You have no passkey that can be used here.',
@@ -64,6 +67,8 @@ const PUBLIC_MESSAGES = {
   not_authenticated: 'Please log in.',
   access_denied: 'You are not allowed to do this.',
   verification_required: 'Please confirm with your passkey first.',
+  confirmation_required: 'Please confirm this action with your passkey.',
+  tenant_unknown: 'Passkeys are not offered on this site.',
   origin_refused: 'Requests from this site are not accepted.',
   https_required: 'This address must be reached over HTTPS.',
 

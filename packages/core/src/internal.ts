@@ -27,6 +27,7 @@ export type {
   Hint,
   Requirement,
 } from './options/types.js';
+export { isWithin } from './origins/origin-policy.js';
 export { toParty, type Party } from './party.js';
 export { verifyRegistration } from './registration.js';
 export { parseAttestationObject } from './response/attestation-object.js';

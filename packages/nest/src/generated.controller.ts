@@ -9,20 +9,21 @@ import {
   type CanActivate,
   type Type,
 } from '@nestjs/common';
-import { configurationError } from '../../core/src/internal.js';
+import { WebauthnError, configurationError } from '../../core/src/internal.js';
 import {
   forbidCaching,
   isClass,
   presentSuccess,
   respond,
+  type CeremonyResult,
   type Endpoint,
   type HttpRequest,
   type HttpResponse,
   type Route,
 } from '../../server/src/internal.js';
 import { exchangeOf } from './guarding.js';
-import { LoginRouteGuard, loginOutcome } from './login-route.guard.js';
 import { RUNTIME, type RuntimeSource } from './runtime.token.js';
+import { LoginRouteGuard, loginOutcomeOf } from './webauthn-auth.guard.js';
 
 /** Comes before the app's guards, so that their refusals are not cached either. */
 const noStore: CanActivate = {
@@ -33,6 +34,12 @@ const noStore: CanActivate = {
 };
 
 const capitalise = (word: string): string => word.charAt(0).toUpperCase() + word.slice(1);
+
+async function loginOutcome(request: HttpRequest): Promise<CeremonyResult> {
+  const outcome = loginOutcomeOf(request);
+  if (outcome instanceof WebauthnError) throw outcome;
+  return outcome;
+}
 
 function checkGuards({ key, guards = [] }: Endpoint): void {
   const index = guards.findIndex((guard) => !isClass(guard) && !('canActivate' in guard));

@@ -1,4 +1,5 @@
 export * from '../../server/src/index.js';
+export { ConfirmWithPasskey } from './confirm-with-passkey.decorator.js';
 export { CurrentToken } from './current-token.decorator.js';
 export { IsGranted } from './is-granted.decorator.js';
 export type {

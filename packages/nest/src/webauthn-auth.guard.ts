@@ -1,4 +1,6 @@
 import {
+  HttpException,
+  HttpStatus,
   Injectable,
   mixin,
   type CanActivate,
@@ -7,22 +9,43 @@ import {
 } from '@nestjs/common';
 import { AuthGuard } from '@nestjs/passport';
 import { WebauthnError } from '../../core/src/index.js';
-import { outcomeOf, type StrategyOptions } from '../../server/src/internal.js';
+import {
+  Refusal,
+  appOf,
+  checkFormLogin,
+  outcomeOf,
+  redirectAfter,
+  setLocation,
+  type CeremonyResult,
+  type FormLoginOptions,
+  type HttpRequest,
+  type HttpResponse,
+  type StrategyOptions,
+} from '../../server/src/internal.js';
 import { exchangeOf, refuse } from './guarding.js';
 
+const outcomes = new WeakMap<HttpRequest, CeremonyResult | Refusal>();
+
+/** What the strategy found for this request. */
+export function loginOutcomeOf(request: HttpRequest): CeremonyResult | Refusal {
+  return outcomes.get(request) ?? new Refusal(new WebauthnError('not_authenticated'));
+}
+
 /** What `WebauthnAuthGuard.for` takes. */
-export type WebauthnAuthGuardOptions = Omit<StrategyOptions, 'response'>;
+export interface WebauthnAuthGuardOptions
+  extends Omit<StrategyOptions, 'response'>, FormLoginOptions {}
 
 /**
- * Logs in with the assertion in the request, through the `webauthn` Passport strategy. After it,
- * `request.user` is the user and `request.authInfo` the `CeremonyResult`.
+ * Logs in with the assertion in the request's body or `_assertion` field, through the `webauthn`
+ * Passport strategy. After it, `request.user` is the user and `request.authInfo` the result.
  */
 @Injectable()
 export class WebauthnAuthGuard extends AuthGuard('webauthn') {
   protected readonly settings: WebauthnAuthGuardOptions = {};
 
-  /** A guard for the ceremonies of a request controller. */
+  /** A guard for a form that redirects, or for the ceremonies of a request controller. */
   static for(settings: WebauthnAuthGuardOptions): Type<CanActivate> {
+    checkFormLogin(settings);
     return mixin(
       class extends WebauthnAuthGuard {
         protected override readonly settings = settings;
@@ -31,7 +54,22 @@ export class WebauthnAuthGuard extends AuthGuard('webauthn') {
   }
 
   override getAuthenticateOptions(context: ExecutionContext): StrategyOptions {
-    return { ...this.settings, response: exchangeOf(context).response };
+    return { endpoint: this.settings.endpoint, response: exchangeOf(context).response };
+  }
+
+  override async canActivate(context: ExecutionContext): Promise<boolean> {
+    await super.canActivate(context);
+    const { request, response } = exchangeOf(context);
+    const outcome = loginOutcomeOf(request);
+    const runtime = appOf(request)?.runtime;
+    const target = runtime && (await redirectAfter(runtime, request, outcome, this.settings));
+    if (target) {
+      setLocation(response, target);
+      // An exception is the only way in which a guard can answer.
+      throw new HttpException({ location: target }, HttpStatus.SEE_OTHER);
+    }
+    if (outcome instanceof WebauthnError) this.onRefusal(outcome, response);
+    return true;
   }
 
   override handleRequest<User>(
@@ -40,8 +78,22 @@ export class WebauthnAuthGuard extends AuthGuard('webauthn') {
     info: unknown,
     context: ExecutionContext,
   ): User {
-    const outcome = outcomeOf(error, info);
-    if (!(outcome instanceof WebauthnError)) return user;
-    throw refuse(error instanceof WebauthnError ? error : outcome, exchangeOf(context).response);
+    const { request, response } = exchangeOf(context);
+    // Raised outside any flow, as by a misspelt endpoint.
+    if (error instanceof WebauthnError && !(error instanceof Refusal))
+      throw refuse(error, response);
+    outcomes.set(request, outcomeOf(error, info));
+    // A failed attempt leaves whoever was logged in as they were.
+    return user || (request.user as User);
   }
+
+  protected onRefusal(refusal: Refusal, response: HttpResponse): void {
+    throw refuse(refusal, response);
+  }
+}
+
+/** The guard of the generated login route, which answers a refusal with its failure handler. */
+@Injectable()
+export class LoginRouteGuard extends WebauthnAuthGuard {
+  protected override onRefusal(): void {}
 }

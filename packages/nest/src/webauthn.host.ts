@@ -13,8 +13,11 @@ import {
   Slots,
   checkOptions,
   createRuntime,
+  documentRoutesOf,
   installPassport,
   type FilledSlot,
+  type HttpRequest,
+  type HttpResponse,
   type Runtime,
 } from '../../server/src/internal.js';
 import { checkDecoratedAttributes } from './is-granted.decorator.js';
@@ -41,6 +44,13 @@ export class WebauthnHost implements OnModuleInit, OnApplicationBootstrap, OnApp
 
   async onModuleInit(): Promise<void> {
     this.#runtime = await this.runtime();
+    // Added to the adapter itself, they escape the global prefix, versioning and global guards.
+    for (const route of documentRoutesOf(this.#runtime)) {
+      this.adapterHost.httpAdapter?.get(
+        route.path,
+        (request: HttpRequest, response: HttpResponse) => route.handle({ request, response }),
+      );
+    }
   }
 
   async onApplicationBootstrap(): Promise<void> {

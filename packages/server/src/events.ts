@@ -2,7 +2,7 @@ import { messageOf, quote } from '../../core/src/internal.js';
 import type { HttpRequest } from './http/exchange.js';
 import type { Refusal } from './http/refusal.js';
 import type { StatusChange } from './metadata/source.js';
-import type { StoredCredential } from './store/store.js';
+import type { Owner, StoredCredential } from './store/store.js';
 
 /** Where the module writes its log. Nest's logger and `console` both fit. */
 export interface Logger {
@@ -28,6 +28,17 @@ export interface CredentialEvent extends RequestEvent {
   credential: StoredCredential;
 }
 
+/** Who makes a change. For a call of the service, all three are `null` unless it names an actor. */
+export interface Actor {
+  request: HttpRequest | null;
+  /** The controller's name. */
+  endpoint: string | null;
+  actorId: string | null;
+}
+
+/** An event about a change to the passkeys or links of `userId`. */
+export interface ChangeEvent extends Actor, Owner {}
+
 /** The events, by name. */
 export interface WebauthnEvents {
   /** A ceremony was opened, for this user if one was named and exists. */
@@ -47,6 +58,17 @@ export interface WebauthnEvents {
   'webauthn.backup.changed': CredentialEvent & {
     before: Pick<StoredCredential, 'backupEligible' | 'backupState'>;
   };
+  /** A credential was renamed, disabled, enabled or removed. */
+  'webauthn.credential.changed': ChangeEvent & {
+    key: string;
+    change: 'renamed' | 'disabled' | 'enabled' | 'removed';
+  };
+  /** An enrolment link was issued. Its token is in no event. */
+  'webauthn.link.issued': ChangeEvent & { key: string; expiresAt: number };
+  /** One of a user's links was revoked, or with a `key` of `null`, all of them. */
+  'webauthn.link.revoked': ChangeEvent & { key: string | null };
+  /** A link was spent on a new credential. `issuerId` is whoever issued it. */
+  'webauthn.link.redeemed': CredentialEvent & { key: string; issuerId: string | null };
   /** Fresh metadata gives an authenticator model another status. No credential is removed. */
   'webauthn.metadata.changed': StatusChange;
 }
@@ -60,7 +82,11 @@ type Listeners = { [Name in keyof WebauthnEvents]?: Set<Listener<Name>> };
 export class Events {
   readonly #listeners: Listeners = {};
 
-  constructor(private readonly logger: Logger) {}
+  /** `forward` gets every event, for the framework's own emitter. */
+  constructor(
+    private readonly logger: Logger,
+    private readonly forward?: (name: string, event: object) => unknown,
+  ) {}
 
   on<Name extends keyof WebauthnEvents>(name: Name, listener: Listener<Name>): () => void {
     const all: { [Key in Name]?: Set<Listener<Key>> } = this.#listeners;
@@ -70,6 +96,8 @@ export class Events {
   }
 
   emit<Name extends keyof WebauthnEvents>(name: Name, event: WebauthnEvents[Name]): void {
+    const { forward } = this;
+    if (forward) void this.#deliver(name, () => forward(name, event));
     for (const listener of this.#listeners[name] ?? []) {
       void this.#deliver(name, () => listener(event));
     }

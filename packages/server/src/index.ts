@@ -37,15 +37,24 @@ export type {
   SuccessContext,
   SuccessHandler,
 } from './config/handlers.js';
-export type { WebauthnOptions, WebauthnSettings } from './config/options.js';
+export type {
+  TenantOptions,
+  TenantResolver,
+  WebauthnOptions,
+  WebauthnSettings,
+} from './config/options.js';
 export type { CreationProfileOptions, RequestProfileOptions } from './config/profiles.js';
 export type { Slot } from './config/slots.js';
+export type { EnrollmentLink } from './credentials/links.js';
+export type { CredentialSummary } from './credentials/summary.js';
 export type { WebauthnEvents } from './events.js';
 export type { CeremonyResult } from './flows/call.js';
 export type { Signal } from './flows/signals.js';
 export type { Exchange, HttpRequest, HttpResponse } from './http/exchange.js';
 export type { Refusal } from './http/refusal.js';
 export type { Reply } from './http/reply.js';
+export type { LoginFailure } from './logins/logins.js';
+export type { ResolvedToken, TokenResolver } from './logins/stateless-logins.js';
 export { LocalMetadata } from './metadata/local-metadata.js';
 export { MetadataBlob, type MetadataBlobOptions } from './metadata/metadata-blob.js';
 export type { MetadataSource } from './metadata/source.js';
@@ -70,6 +79,7 @@ export type {
 } from './store/store.js';
 export {
   CurrentUserEntityGuesser,
+  EnrollmentLinkUserEntityGuesser,
   RouteParamUserEntityGuesser,
   type GuesserContext,
   type UserEntityGuesser,

@@ -1,6 +1,7 @@
 import { configurationError } from '../../core/src/internal.js';
 import { AccessControl } from './access/access-control.js';
 import type { Voter } from './access/attributes.js';
+import { Revocations } from './access/revocations.js';
 import { Decoys } from './ceremonies/decoys.js';
 import { endpointsOf, type Endpoint, type EndpointKind } from './config/endpoints.js';
 import { withDefaultLimits, type Limits } from './config/limits.js';
@@ -10,12 +11,13 @@ import { checkWiring } from './config/wiring.js';
 import type { Events, Logger } from './events.js';
 import type { Logins } from './logins/logins.js';
 import { SessionLogins } from './logins/session-logins.js';
+import { StatelessLogins } from './logins/stateless-logins.js';
 import { firstOf, type StatusChange } from './metadata/source.js';
 import { guardStore } from './store/deadline.js';
 import { MemoryStore } from './store/memory-store.js';
 import type { OptionsStorage } from './store/options-storage.js';
 import type { WebauthnStore } from './store/store.js';
-import { Tenants } from './tenants.js';
+import { Tenants } from './tenants/tenants.js';
 import { Accounts } from './users/accounts.js';
 import { MemoryUserProvider } from './users/memory-user-provider.js';
 
@@ -31,6 +33,7 @@ export interface Runtime {
   ceremonies: OptionsStorage;
   decoys: Decoys;
   logins: Logins;
+  revocations: Revocations;
   voters: Voter[];
   accessControl: AccessControl;
   events: Events;
@@ -50,23 +53,31 @@ export function createRuntime(
   const store = guardStore(slots.get(options.store) ?? new MemoryStore(), timeout);
   const optionsStorage = slots.get(options.optionsStorage);
   const provider = slots.get(options.userProvider) ?? new MemoryUserProvider();
-  const accounts = new Accounts(provider, { timeout, hasTenants: false });
+  const accounts = new Accounts(provider, {
+    timeout,
+    hasTenants: 'tenants' in options.relyingParty,
+  });
   const sources = [options.metadata ?? []].flat().map((source) => slots.get(source));
   const extensionOutputCheckers = options.extensionOutputCheckers?.map((one) => slots.get(one));
   const onStatusChange = (change: StatusChange): void =>
     events.emit('webauthn.metadata.changed', change);
   const shared = { limits, extensionOutputCheckers, metadata: firstOf(sources) };
+  const tenants = new Tenants(options.relyingParty, shared, slots);
+  const { stateless, tokenResolver } = options.firewall ?? {};
   const runtime: Runtime = {
     options,
     limits,
     slots,
     endpoints: endpointsOf(options),
-    tenants: new Tenants(options.relyingParty, shared),
+    tenants,
     accounts,
     store,
     ceremonies: optionsStorage ? guardStore(optionsStorage, timeout) : store,
     decoys: new Decoys(store, options.secret),
-    logins: new SessionLogins(accounts, timeout),
+    logins: stateless
+      ? new StatelessLogins({ accounts, tenants, logger }, slots.get(tokenResolver))
+      : new SessionLogins(accounts, timeout),
+    revocations: new Revocations(store),
     voters: (options.voters ?? []).map((voter) => slots.get(voter)),
     accessControl: new AccessControl(options.accessControl ?? []),
     events,

@@ -4,31 +4,31 @@ import { findDenial, type Attribute } from './access/attributes.js';
 import { identify } from './access/identity.js';
 import type { WebauthnToken } from './access/token.js';
 import type { EndpointKind } from './config/endpoints.js';
+import { PasskeyManager } from './credentials/passkey-manager.js';
 import type { Events, Listener, WebauthnEvents } from './events.js';
 import { runFlow, type CeremonyResult, type Flow } from './flows/call.js';
 import { finishEnrolment, startEnrolment } from './flows/enrolment.js';
 import { logOut, startLogin } from './flows/login.js';
+import { finishSecondFactor, parkUser } from './flows/second-factor.js';
 import { finishSignUp, startSignUp } from './flows/sign-up.js';
 import { finishVerification, startVerification } from './flows/verification.js';
 import type { Exchange, HttpRequest } from './http/exchange.js';
+import type { LoginFailure } from './logins/logins.js';
+import { takeLoginFailure } from './passport/form-login.js';
 import { logInAt } from './passport/strategy.js';
-import { auditCredentials, type AuditFinding } from './records/audit.js';
-import { importCredentials, type ImportOptions, type ImportReport } from './records/import.js';
 import { endpointNamed, type Runtime } from './runtime.js';
-import type { StoredCredential } from './store/store.js';
 
 /**
  * Every flow, for the app's own routes. A call makes the same checks as the generated route, the
  * endpoint's `access` included, and throws a `WebauthnError`. The endpoint's `guards` and handlers
  * belong to its routes, and do not run.
  */
-export class WebauthnService {
-  readonly #runtime: () => Runtime | Promise<Runtime>;
+export class WebauthnService extends PasskeyManager {
   readonly #events: Events;
 
   /** @internal */
   constructor(runtime: () => Runtime | Promise<Runtime>, events: Events) {
-    this.#runtime = runtime;
+    super(runtime);
     this.#events = events;
   }
 
@@ -39,7 +39,7 @@ export class WebauthnService {
 
   /** Verifies an assertion and logs its user in. `endpoint` names a request controller's options. */
   async finishLogin(exchange: Exchange, endpoint?: string): Promise<CeremonyResult> {
-    return logInAt(await this.#runtime(), endpoint, exchange);
+    return logInAt(await this.runtime(), endpoint, exchange);
   }
 
   /** Makes sign-up options for the body's `username` and `displayName`. */
@@ -77,28 +77,28 @@ export class WebauthnService {
     return this.#run(['logout'], exchange, logOut);
   }
 
-  /** A user's credentials, oldest first. */
-  async listCredentials(userId: string | number): Promise<StoredCredential[]> {
-    const { store, tenants } = await this.#runtime();
-    return store.listCredentials({ rpId: tenants.byId().id, userId: String(userId) });
+  /**
+   * Call it once the user's password has passed, in place of logging them in. Returns the options
+   * for `firewall.secondFactor`. Throws `no_credentials` if they have no passkey.
+   */
+  async requireSecondFactor(exchange: Exchange, userId: string | number): Promise<RequestOptions> {
+    return (await this.#run(['secondFactor'], exchange, (call) => parkUser(call, String(userId))))
+      .options;
   }
 
-  /** Links records from another server to the app's users. It is safe to run twice. */
-  async importCredentials<Row>(
-    rows: Iterable<Row> | AsyncIterable<Row>,
-    options: ImportOptions<Row>,
-  ): Promise<ImportReport> {
-    return importCredentials(await this.#runtime(), rows, options);
+  /** Verifies the pending user's assertion, and logs them in. */
+  finishSecondFactor(exchange: Exchange): Promise<CeremonyResult> {
+    return this.#run(['secondFactor'], exchange, finishSecondFactor);
   }
 
-  /** Streams the stored credentials that today's policy and metadata would refuse. It changes nothing. */
-  async *auditCredentials(): AsyncGenerator<AuditFinding> {
-    yield* auditCredentials(await this.#runtime());
+  /** Gives the login page the last form login that failed, once. */
+  async takeLoginFailure(request: HttpRequest): Promise<LoginFailure | null> {
+    return takeLoginFailure(await this.runtime(), request);
   }
 
   /** What the current user's passkey has shown; `null` if they have not used one in this login. */
   async getToken(request: HttpRequest): Promise<WebauthnToken | null> {
-    return (await identify(await this.#runtime(), request))?.token ?? null;
+    return (await identify(await this.runtime(), request))?.token ?? null;
   }
 
   /** Whether all the attributes hold for this request. */
@@ -107,7 +107,7 @@ export class WebauthnService {
     ...attributes: [Attribute, ...Attribute[]]
   ): Promise<boolean> {
     if (attributes.length === 0) throw configurationError('isGranted()', 'list an attribute.');
-    const runtime = await this.#runtime();
+    const runtime = await this.runtime();
     return !(await findDenial(runtime, request, await identify(runtime, request), attributes));
   }
 
@@ -121,7 +121,7 @@ export class WebauthnService {
     exchange: Exchange,
     flow: Flow<Result>,
   ): Promise<Result> {
-    const runtime = await this.#runtime();
+    const runtime = await this.runtime();
     return runFlow(runtime, endpointNamed(runtime, kind, name), exchange, flow);
   }
 }

@@ -50,6 +50,8 @@ export interface VerifyOptions extends FlowOptions {
 
 /** The input of {@link addPasskey}. */
 export interface AddPasskeyOptions extends VerifyOptions {
+  /** The token of an enrolment link, which goes with both requests. */
+  token?: string;
   /** A name for the new passkey. */
   label?: string;
 }
@@ -86,12 +88,20 @@ async function runCeremony<Response extends TestResponse, Options>(
 export function addPasskey<Response extends TestResponse>(
   agent: TestAgent<Response>,
   authenticator: SoftwareAuthenticator,
-  flow: AddPasskeyOptions,
+  { token, ...flow }: AddPasskeyOptions,
 ): Promise<Response> {
-  return runCeremony(agent, authenticator.origin, flow, isCreationOptions, (options) => ({
-    ...authenticator.create(options, flow.overrides),
-    label: flow.label,
-  }));
+  const body = { ...flow.body, token };
+  return runCeremony(
+    agent,
+    authenticator.origin,
+    { ...flow, body },
+    isCreationOptions,
+    (options) => ({
+      ...authenticator.create(options, flow.overrides),
+      label: flow.label,
+      token,
+    }),
+  );
 }
 
 /** Authenticates at a request controller. Returns the last response, as {@link addPasskey} does. */

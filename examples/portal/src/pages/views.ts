@@ -4,11 +4,11 @@ import type { Page } from './layout.js';
 
 interface Passkey {
   label: string | null;
-  createdAt: number;
-  lastUsedAt: number | null;
+  createdAt: string;
+  lastUsedAt: string | null;
 }
 
-function time(moment: number | null): string {
+function time(moment: string | null): string {
   return moment === null
     ? 'Never'
     : `${new Date(moment).toISOString().slice(0, 16).replace('T', ' ')} UTC`;

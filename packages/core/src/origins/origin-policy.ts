@@ -22,7 +22,7 @@ export interface OriginOptions {
 const DOMAIN = /^(?!-)[a-z\d_-]{1,63}(\.(?!-)[a-z\d_-]{1,63})*$/;
 const ANDROID_ORIGIN = /^android:apk-key-hash:[\w-]+$/;
 
-function isWithin(host: string, domain: string): boolean {
+export function isWithin(host: string, domain: string): boolean {
   return host === domain || host.endsWith(`.${domain}`);
 }
 

@@ -13,15 +13,20 @@ import {
   type RequestOptions,
 } from '../../../core/src/internal.js';
 import type { WebauthnToken } from '../access/token.js';
+import { setCredentialDisabled } from '../credentials/changes.js';
 import { eventOf, type Call } from '../flows/call.js';
-import { unknownCredentialSignal } from '../flows/signals.js';
+import { signalUnknown } from '../flows/signals.js';
+import { assertionIn } from '../http/bodies.js';
 import { keyOf } from '../store/keys.js';
 import type { StoredCredential } from '../store/store.js';
 import type { Account } from '../users/accounts.js';
 import { takeCeremony, type Ceremony } from './pending.js';
 
 /** A pending authentication. A user was named if, and only if, its allow list has entries. */
-export type RequestCeremony = Ceremony<RequestOptions>;
+export interface RequestCeremony extends Ceremony<RequestOptions> {
+  /** The hash of the one request that it confirms. */
+  action?: string;
+}
 
 /** An assertion, with the ceremony that it answers. */
 export interface PresentedAssertion {
@@ -39,7 +44,7 @@ export interface VerifiedAssertion {
 }
 
 export async function takeAssertion(call: Call): Promise<PresentedAssertion> {
-  const envelope = parseEnvelope(call.body, call.party.limits);
+  const envelope = parseEnvelope(assertionIn(call.body, call.runtime.limits), call.party.limits);
   const ceremony = await takeCeremony<RequestCeremony>(call, envelope);
   return { ceremony, assertion: parseAssertion(envelope) };
 }
@@ -103,13 +108,14 @@ async function findCredential(
   if (await runtime.decoys.recognises(party.id, id)) {
     return failAsForgery(call, presented, 'The credential is a decoy.');
   }
-  call.signals.push(unknownCredentialSignal(party.id, id));
+  // Another tenant's credential is unknown here, and the signal names only this RP ID.
+  await signalUnknown(call, id);
   throw new WebauthnError('credential_unknown');
 }
 
 /** The app's counter policy, with its alarms. It is reached only once the signature holds. */
 function watchCounter(call: Call, credential: StoredCredential): CounterChecker {
-  const { slots, options, store, events, logger } = call.runtime;
+  const { slots, options, events, logger } = call.runtime;
   const checker = slots.get(options.counterChecker) ?? defaultCounterChecker;
   return {
     async checkCounter(reading) {
@@ -123,8 +129,13 @@ function watchCounter(call: Call, credential: StoredCredential): CounterChecker 
         events.emit('webauthn.counter.anomaly', { ...eventOf(call), ...anomaly });
       }
       if (verdict === 'disable') {
-        const change = { disabled: true, keepOne: false };
-        await store.setCredentialDisabled(credential, credential.key, change);
+        const change = {
+          runtime: call.runtime,
+          actor: eventOf(call),
+          owner: credential,
+          key: credential.key,
+        };
+        await setCredentialDisabled(change, { disabled: true, keepOne: false });
       }
       return verdict;
     },

@@ -10,13 +10,18 @@ import {
 } from '../../../core/src/internal.js';
 import { profileOf } from '../config/profiles.js';
 import type { Call } from '../flows/call.js';
+import { signalOrphan } from '../flows/signals.js';
 import { parseLabel } from '../http/bodies.js';
 import { credentialKeyOf } from '../store/keys.js';
 import type { NewCredential } from '../store/store.js';
 import { takeCeremony, type Ceremony } from './pending.js';
 
 /** A pending registration. */
-export type CreationCeremony = Ceremony<CreationOptions>;
+export interface CreationCeremony extends Ceremony<CreationOptions> {
+  conditional?: boolean;
+  /** The key of the credential that it replaces. */
+  replaces?: string;
+}
 
 /** A registration that has passed, and is not stored yet. */
 export interface VerifiedRegistration extends Omit<RegistrationResult, 'credential'> {
@@ -32,18 +37,20 @@ function responseToKeep(body: unknown, envelope: CredentialEnvelope): Record<str
   return { id, rawId, type, authenticatorAttachment, response, clientExtensionResults };
 }
 
-/** Takes the ceremony that the request's new credential answers, and verifies the credential. */
-export async function verifyNewCredential(call: Call): Promise<VerifiedRegistration> {
+async function verify(
+  call: Call,
+  envelope: CredentialEnvelope,
+  ceremony: CreationCeremony,
+  label: string | null,
+): Promise<VerifiedRegistration> {
   const { runtime, endpoint, party, body } = call;
-  const envelope = parseEnvelope(body, party.limits);
-  const label = parseLabel(body, runtime.limits);
-  const ceremony = await takeCeremony<CreationCeremony>(call, envelope);
-  const { options } = ceremony;
+  const { options, conditional } = ceremony;
   const { credential: record, ...flags } = await verifyRegistration(
     party,
     parseAttestation(envelope),
     {
       options,
+      conditional,
       attestationPolicy: profileOf(runtime.options, endpoint).attestationPolicy,
       tokenBindingId: runtime.options.tokenBindingId?.(call.request),
     },
@@ -65,4 +72,22 @@ export async function verifyNewCredential(call: Call): Promise<VerifiedRegistrat
     key,
     entryFor: (userId) => ({ credential: { ...record, ...state, userId }, evidence }),
   };
+}
+
+/** Takes the ceremony that the request's new credential answers, verifies it, and has it stored. */
+export async function acceptNewCredential<Result>(
+  call: Call,
+  store: (registration: VerifiedRegistration) => Promise<Result>,
+): Promise<Result> {
+  const envelope = parseEnvelope(call.body, call.party.limits);
+  const label = parseLabel(call.body, call.runtime.limits);
+  const ceremony = await takeCeremony<CreationCeremony>(call, envelope);
+  try {
+    return await store(await verify(call, envelope, ceremony, label));
+  } catch (error) {
+    // After an outage, the credential may yet be stored.
+    if (error instanceof WebauthnError && error.code !== 'store_unavailable')
+      await signalOrphan(call, envelope.id);
+    throw error;
+  }
 }

@@ -23,7 +23,8 @@ interface Bindings {
   endpoint: string;
   rpId: string;
   actorId: string | null;
-  browser: BrowserBinding;
+  /** `null` for a stateless firewall. */
+  browser: BrowserBinding | null;
   expiresAt: number;
 }
 
@@ -42,19 +43,19 @@ export async function openCeremony<Kept extends Ceremony<CreationOptions | Reque
   const { runtime, endpoint, party } = call;
   const { challenge, timeout = DEFAULT_TIMEOUT } = ceremony.options;
   const key = keyOf(Buffer.from(challenge, 'base64url'));
-  const { binding, value } = newBinding(call, key);
+  const cookie = runtime.logins.isStateless ? null : newBinding(call, key);
   const bindings: Bindings = {
     endpoint: endpoint.key,
     rpId: party.id,
     actorId: actorOf(call),
-    browser: binding,
+    browser: cookie?.binding ?? null,
     expiresAt: Date.now() + timeout,
   };
   // Only the challenge's hash is stored, so no query log or driver's error can repeat it.
   const options = { ...ceremony.options, challenge: undefined };
   const json = JSON.stringify({ ceremony: { ...ceremony, options }, bindings });
   await runtime.ceremonies.saveCeremony(key, json, bindings.expiresAt + GRACE);
-  sendBinding(call, binding.cookie, value, timeout);
+  if (cookie) sendBinding(call, cookie.binding.cookie, cookie.value, timeout);
 
   const { userId } = ceremony;
   const event = { ...eventOf(call), ceremony: ceremonyOf(endpoint), userId };
@@ -76,7 +77,9 @@ export async function takeCeremony<Kept extends Ceremony<CreationOptions | Reque
 
   // We wrote this text, and the check of the endpoint below makes sure that it is of this kind.
   const { ceremony, bindings } = JSON.parse(json) as { ceremony: Kept; bindings: Bindings };
-  const isSameBrowser = redeemBinding(call, bindings.browser);
+  const isSameBrowser = bindings.browser
+    ? redeemBinding(call, bindings.browser)
+    : call.runtime.logins.isStateless;
   if (bindings.endpoint !== call.endpoint.key) throw mismatch(`belongs to ${bindings.endpoint}`);
   if (bindings.rpId !== call.party.id) throw mismatch(`belongs to "${bindings.rpId}"`);
   if (bindings.expiresAt <= Date.now()) throw new WebauthnError('ceremony_expired');

@@ -18,6 +18,10 @@ export const flag = rule('give true or false.', (value) => typeof value === 'boo
 export const object = rule('give an object.', isObject);
 export const callback = rule('give a function.', (value) => typeof value === 'function');
 
+export function matching(pattern: RegExp, mend: string): Check {
+  return rule(mend, (value) => typeof value === 'string' && pattern.test(value));
+}
+
 export function integer(min: number, max = 2 ** 31 - 1): Check {
   return rule(
     `give a whole number from ${min} to ${max}.`,

@@ -2,18 +2,28 @@ import { configurationError } from '../../../core/src/internal.js';
 import type {
   ControllerOptions,
   CreationControllerOptions,
+  CredentialsControllerOptions,
   FirewallOptions,
   RequestControllerOptions,
   RouteOptions,
 } from './route-options.js';
 
-export type EndpointKind = 'login' | 'signUp' | 'logout' | 'creation' | 'request';
+const FIREWALL_KINDS = ['login', 'signUp', 'secondFactor', 'logout'] as const;
+
+export type EndpointKind =
+  | (typeof FIREWALL_KINDS)[number]
+  | 'creation'
+  | 'request'
+  | 'credentials'
+  | 'links'
+  | 'confirmation';
 
 /** One configured endpoint, of any kind, with the firewall's defaults applied. */
 export interface Endpoint
   extends
     Partial<CreationControllerOptions>,
-    Omit<RequestControllerOptions, keyof CreationControllerOptions> {
+    Pick<RequestControllerOptions, 'sameCredential'>,
+    Pick<CredentialsControllerOptions, 'allowLastRemoval'> {
   kind: EndpointKind;
   /** The app's name for a controller; the kind, for an endpoint of the firewall. */
   name: string;
@@ -24,7 +34,7 @@ export interface Endpoint
 }
 
 export function isFirewall({ kind }: Endpoint): boolean {
-  return kind === 'login' || kind === 'signUp' || kind === 'logout';
+  return FIREWALL_KINDS.some((one) => one === kind);
 }
 
 export function ceremonyOf({ kind }: Endpoint): 'registration' | 'authentication' {
@@ -32,7 +42,7 @@ export function ceremonyOf({ kind }: Endpoint): 'registration' | 'authentication
 }
 
 function firewallEndpoints(firewall: FirewallOptions): Endpoint[] {
-  const { authentication = {}, registration = {}, logout = {} } = firewall;
+  const { authentication = {}, registration = {}, secondFactor = {}, logout = {} } = firewall;
   const entrance = (
     kind: EndpointKind,
     key: string,
@@ -56,7 +66,10 @@ function firewallEndpoints(firewall: FirewallOptions): Endpoint[] {
   if (registration.enabled) {
     endpoints.push(entrance('signUp', 'registration', '/register', registration));
   }
-  if (logout.enabled ?? true) {
+  if (secondFactor.enabled) {
+    endpoints.push(entrance('secondFactor', 'secondFactor', '/login/second-factor', secondFactor));
+  }
+  if (logout.enabled ?? !firewall.stateless) {
     const path = logout.path ?? '/logout';
     endpoints.push({ ...logout, kind: 'logout', name: 'logout', key: 'firewall.logout', path });
   }
@@ -84,5 +97,7 @@ export function endpointsOf({ firewall = {}, controllers = {} }: RouteOptions): 
     ...firewallEndpoints(firewall),
     ...controllerEndpoints('creation', controllers.creation),
     ...controllerEndpoints('request', controllers.request),
+    ...controllerEndpoints('credentials', controllers.credentials),
+    ...controllerEndpoints('links', controllers.links),
   ];
 }

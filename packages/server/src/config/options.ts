@@ -10,6 +10,7 @@ import type { HttpRequest } from '../http/exchange.js';
 import type { MetadataSource } from '../metadata/source.js';
 import type { OptionsStorage } from '../store/options-storage.js';
 import type { WebauthnStore } from '../store/store.js';
+import type { AppOptions } from '../tenants/well-known.js';
 import type { UserProvider } from '../users/user-provider.js';
 import type { Limits } from './limits.js';
 import type { ProfileOptions } from './profiles.js';
@@ -17,18 +18,39 @@ import type { RouteOptions } from './route-options.js';
 import type { Slot } from './slots.js';
 
 /** One relying party: a site whose passkeys are its own. */
-export interface TenantOptions extends Omit<
-  RelyingPartyOptions,
-  'limits' | 'attestation' | 'extensionOutputCheckers'
-> {
+export interface TenantOptions
+  extends
+    Omit<RelyingPartyOptions, 'limits' | 'attestation' | 'extensionOutputCheckers'>,
+    AppOptions {
   /** Which authenticators may register. Default: any, and their attestation is recorded. */
   attestation?: Omit<AttestationOptions, 'metadata'>;
 }
 
+/** Picks the relying party that a request is for. */
+export interface TenantResolver {
+  /** Returns the RP ID of a configured tenant, or `null` to refuse the request. */
+  resolveTenant(request: HttpRequest): string | null | Promise<string | null>;
+}
+
+/** Several relying parties, served by one app. */
+export interface TenantsOptions {
+  tenants: readonly TenantOptions[];
+  /** Default: the tenant that the request's host name belongs to. */
+  resolver?: Slot<TenantResolver>;
+}
+
+/** Where enrolment links lead, and for how long. */
+export interface EnrollmentLinkOptions {
+  /** The page that redeems a link: a URL, or a path on the relying party's first origin. */
+  url: string;
+  /** Default: 86400, a day. */
+  lifetimeSeconds?: number;
+}
+
 /** The options that `forRootAsync` may get from a factory. */
 export interface WebauthnSettings extends ProfileOptions {
-  /** The site that passkeys are tied to. */
-  relyingParty: TenantOptions;
+  /** The site that passkeys are tied to, or several. */
+  relyingParty: TenantOptions | TenantsOptions;
   /** The app's users. Default: `MemoryUserProvider`, which production must choose by name. */
   userProvider?: Slot<UserProvider>;
   /** Keeps credentials and ceremonies. Default: `MemoryStore`, which production must choose by name. */
@@ -45,6 +67,12 @@ export interface WebauthnSettings extends ProfileOptions {
   keepEvidence?: boolean;
   /** Gives the token binding ID of a request's connection, to compare with the client's. */
   tokenBindingId?: (request: HttpRequest) => string | undefined;
+  /** Needed to issue enrolment links. */
+  enrollmentLinks?: EnrollmentLinkOptions;
+  /** Names of passkey providers by AAGUID, beside the built-in ones. */
+  providerNames?: Record<string, string>;
+  /** Whether replies tell the browser which of its passkeys are still accepted. Default: true. */
+  signals?: boolean;
   /** Attributes required by path. The first rule that matches decides. */
   accessControl?: readonly AccessRule[];
   /** Decide the app's own attributes. */

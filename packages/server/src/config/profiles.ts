@@ -14,7 +14,10 @@ export interface RequestProfileOptions extends RequestProfile {
 }
 
 /** A creation profile, and what clients may change in it. */
-export interface CreationProfileOptions extends CreationProfile, RequestProfileOptions {}
+export interface CreationProfileOptions extends CreationProfile, RequestProfileOptions {
+  /** Lets a logged-in user's browser create a passkey unprompted, as after a password. Default: false. */
+  conditionalCreate?: boolean;
+}
 
 export const CLIENT_OVERRIDES = [
   'authenticatorAttachment',

@@ -1,3 +1,4 @@
+import type { TokenResolver } from '../logins/stateless-logins.js';
 import type { UserEntityGuesser } from '../users/guessers.js';
 import type { FailureHandler, OptionsBuilder, OptionsHandler, SuccessHandler } from './handlers.js';
 import type { CreationProfileOptions, RequestProfileOptions } from './profiles.js';
@@ -44,32 +45,52 @@ export interface ControllerOptions extends EndpointOptions {
   userEntityGuesser?: Slot<UserEntityGuesser>;
 }
 
-/** An endpoint that adds a passkey to an existing user. */
-export interface CreationControllerOptions
-  extends ControllerOptions, CeremonyOptions<CreationProfileOptions> {
-  optionsPath: string;
+/** What every endpoint takes that changes how a user logs in. */
+export interface ManagingOptions extends ControllerOptions {
   userEntityGuesser: Slot<UserEntityGuesser>;
-  /** Leaves the user's credentials out of the options, so a device may enrol twice. Default: false. */
-  hideExistingCredentials?: boolean;
   /** Whether users need `IS_RECENTLY_VERIFIED` for their own passkeys, once they can. Default: true. */
   reverify?: boolean;
+}
+
+/** An endpoint that adds a passkey to an existing user. */
+export interface CreationControllerOptions
+  extends ManagingOptions, CeremonyOptions<CreationProfileOptions> {
+  optionsPath: string;
+  /** Leaves the user's credentials out of the options, so a device may enrol twice. Default: false. */
+  hideExistingCredentials?: boolean;
 }
 
 /** An endpoint that verifies a passkey without logging in: a step-up, for the current user. */
 export interface RequestControllerOptions
   extends ControllerOptions, CeremonyOptions<RequestProfileOptions> {
   optionsPath: string;
+  /** Accepts only the passkey that the current user logged in with. Default: false. */
+  sameCredential?: boolean;
+}
+
+/** An endpoint that lists, renames, disables and removes a user's passkeys. */
+export interface CredentialsControllerOptions extends ManagingOptions {
+  /** `GET` lists. `PATCH` and `DELETE` take `/:key` after it. */
+  path: string;
+  /** Lets a user's last way to log in be removed or disabled. Default: false. */
+  allowLastRemoval?: boolean;
+}
+
+/** An endpoint that issues and revokes a user's enrolment links. */
+export interface LinksControllerOptions extends ManagingOptions {
+  /** `POST` issues a link. `DELETE` revokes all, or with `/:key` after it, one. */
+  path: string;
 }
 
 /** A firewall endpoint, which has default paths. */
 export interface FirewallEndpointOptions<Profile> extends CeremonyOptions<Profile> {
-  /** Default: true for `authentication`, false for `registration`. */
+  /** Default: true for `authentication`, false for the others. */
   enabled?: boolean;
 }
 
 /** The route that ends a session. */
 export interface LogoutOptions extends EndpointOptions {
-  /** Default: true. */
+  /** Default: true, unless the firewall is stateless. */
   enabled?: boolean;
   /** Default: `/logout`. */
   path?: string;
@@ -83,11 +104,17 @@ export interface FirewallOptions {
   authentication?: FirewallEndpointOptions<RequestProfileOptions>;
   /** Sign-up, at `/register/options` and `/register`. Off by default. */
   registration?: FirewallEndpointOptions<CreationProfileOptions>;
+  /** The passkey after the app's password check, at `/login/second-factor`. Off by default. */
+  secondFactor?: FirewallEndpointOptions<RequestProfileOptions>;
+  /** Uses no session and no cookie. A success handler issues the app's own token. Default: false. */
+  stateless?: boolean;
+  /** Reads that token back from later requests. */
+  tokenResolver?: Slot<TokenResolver>;
   /** Logout, at `/logout`. */
   logout?: LogoutOptions;
-  /** For login and sign-up, where they name none of their own. */
+  /** For the endpoints above that name none of their own. */
   successHandler?: Slot<SuccessHandler>;
-  /** For login and sign-up, where they name none of their own. */
+  /** For the endpoints above that name none of their own. */
   failureHandler?: Slot<FailureHandler>;
 }
 
@@ -101,6 +128,10 @@ export interface RouteOptions {
     creation?: Record<string, CreationControllerOptions>;
     /** Endpoints that verify a passkey. */
     request?: Record<string, RequestControllerOptions>;
+    /** Endpoints that manage a user's passkeys. */
+    credentials?: Record<string, CredentialsControllerOptions>;
+    /** Endpoints that issue enrolment links. */
+    links?: Record<string, LinksControllerOptions>;
   };
   /** Nest decorators for every generated controller. */
   decorators?: readonly object[];

@@ -30,9 +30,11 @@ import type {
   CeremonyOptions,
   ControllerOptions,
   CreationControllerOptions,
+  CredentialsControllerOptions,
   EndpointOptions,
   FirewallEndpointOptions,
   FirewallOptions,
+  LinksControllerOptions,
   LogoutOptions,
   RequestControllerOptions,
   RouteOptions,
@@ -59,6 +61,7 @@ export const creationProfile = shape<CreationProfileOptions>({
   authenticatorAttachment: oneOf(ATTACHMENTS),
   residentKey: oneOf(REQUIREMENTS),
   attestation: oneOf(CONVEYANCES),
+  conditionalCreate: flag,
   attestationFormats: listOf(text),
   attestationPolicy: shape<AttestationPolicy>(policyMembers),
 });
@@ -110,14 +113,26 @@ const creationController = shape<CreationControllerOptions>(
   ['optionsPath', 'userEntityGuesser'],
 );
 const requestController = shape<RequestControllerOptions>(
-  { ...controller, ...ceremony(requestProfile) },
+  { ...controller, ...ceremony(requestProfile), sameCredential: flag },
   ['optionsPath'],
 );
+
+const credentialsController = shape<CredentialsControllerOptions>(
+  { ...controller, path, reverify: flag, allowLastRemoval: flag },
+  ['path', 'userEntityGuesser'],
+);
+const linksController = shape<LinksControllerOptions>({ ...controller, path, reverify: flag }, [
+  'path',
+  'userEntityGuesser',
+]);
 
 export const routeMembers: Members<RouteOptions> = {
   firewall: shape<FirewallOptions>({
     authentication: firewallEndpoint(requestProfile),
     registration: firewallEndpoint(creationProfile),
+    secondFactor: firewallEndpoint(requestProfile),
+    stateless: flag,
+    tokenResolver: slot('resolveToken'),
     logout: shape<LogoutOptions>({ enabled: flag, path, method: anyMethod, ...endpoint }),
     successHandler: slot('onSuccess'),
     failureHandler: slot('onFailure'),
@@ -125,6 +140,8 @@ export const routeMembers: Members<RouteOptions> = {
   controllers: shape<NonNullable<RouteOptions['controllers']>>({
     creation: namedSet(creationController),
     request: namedSet(requestController),
+    credentials: namedSet(credentialsController),
+    links: namedSet(linksController),
   }),
   decorators: listOf(classOrFunction),
 };

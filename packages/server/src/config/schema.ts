@@ -1,12 +1,14 @@
 import { types } from 'node:util';
 import { isList, isObject } from '../../../core/src/internal.js';
 import type { AccessRule } from '../access/access-control.js';
+import type { AndroidApp } from '../tenants/well-known.js';
 import {
   callback,
   either,
   flag,
   integer,
   listOf,
+  matching,
   namedSet,
   oneOf,
   rule,
@@ -15,7 +17,12 @@ import {
   text,
 } from './checks.js';
 import { DEFAULT_LIMITS, type Limits } from './limits.js';
-import type { TenantOptions, WebauthnOptions } from './options.js';
+import type {
+  EnrollmentLinkOptions,
+  TenantOptions,
+  TenantsOptions,
+  WebauthnOptions,
+} from './options.js';
 import { policyMembers, revocation } from './policy-schema.js';
 import type { RouteOptions } from './route-options.js';
 import { attributes, creationProfile, requestProfile, routeMembers } from './route-schema.js';
@@ -27,6 +34,24 @@ const format = rule(
     isObject(value) && typeof value.name === 'string' && typeof value.verify === 'function',
 );
 const metadataSource = slot('findByAaguid', 'findByKeyIdentifier');
+
+const page = rule(
+  'give a URL, or a path that starts with "/", without a fragment.',
+  (value) =>
+    typeof value === 'string' &&
+    /^(https?:\/\/|\/(?![/\\]))[^#\s]*$/.test(value) &&
+    URL.canParse(value, 'https://a'),
+);
+const androidApp = shape<AndroidApp>(
+  {
+    packageName: text,
+    fingerprints: listOf(
+      matching(/^[\da-f]{2}(:?[\da-f]{2}){31}$/i, 'give a SHA-256 in hex, as "AB:CD:…".'),
+      { mayBeEmpty: false },
+    ),
+  },
+  ['packageName', 'fingerprints'],
+);
 
 const tenant = shape<TenantOptions>(
   {
@@ -46,8 +71,21 @@ const tenant = shape<TenantOptions>(
     }),
     refuseUnrequestedExtensions: flag,
     strict: flag,
+    androidApps: listOf(androidApp),
+    iosApps: listOf(
+      matching(/^[A-Z\d]{10}\.[\w.-]+$/, 'write it as "TEAMID1234.com.example.app".'),
+    ),
+    passkeyEndpoints: shape<NonNullable<TenantOptions['passkeyEndpoints']>>({
+      enroll: page,
+      manage: page,
+    }),
   },
   ['id', 'name', 'origins'],
+);
+
+const tenants = shape<TenantsOptions>(
+  { tenants: listOf(tenant, { mayBeEmpty: false }), resolver: slot('resolveTenant') },
+  ['tenants'],
 );
 
 const accessRule = shape<AccessRule>(
@@ -70,13 +108,22 @@ const CEREMONY_METHODS = ['saveCeremony', 'takeCeremony'];
 
 const options = shape<WebauthnOptions>(
   {
-    relyingParty: tenant,
+    relyingParty: either(
+      (value) => isObject(value) && ('tenants' in value || 'resolver' in value),
+      tenants,
+      tenant,
+    ),
     userProvider: slot('findById', 'findByName', 'describe'),
     store: slot('findCredential', 'listCredentials', 'addCredential', ...CEREMONY_METHODS),
     optionsStorage: slot(...CEREMONY_METHODS),
     counterChecker: slot('checkCounter'),
     metadata: either(isList, listOf(metadataSource), metadataSource),
     extensionOutputCheckers: listOf(slot('checkExtensions')),
+    enrollmentLinks: shape<EnrollmentLinkOptions>({ url: page, lifetimeSeconds: integer(1) }, [
+      'url',
+    ]),
+    providerNames: namedSet(text),
+    signals: flag,
     keepEvidence: flag,
     tokenBindingId: callback,
     creationProfiles: namedSet(creationProfile),

@@ -5,7 +5,9 @@ import {
   needsAttestation,
 } from '../../../core/src/internal.js';
 import { checkAttributeNames } from '../access/attributes.js';
+import { checkLinksAllowed } from '../credentials/links.js';
 import type { Runtime } from '../runtime.js';
+import { EnrollmentLinkUserEntityGuesser } from '../users/guessers.js';
 import { ceremonyOf, type Endpoint } from './endpoints.js';
 import { profileOf, type CreationProfileOptions } from './profiles.js';
 
@@ -27,7 +29,23 @@ function checkEndpoint(runtime: Runtime, endpoint: Endpoint): void {
   if (ceremonyOf(endpoint) === 'registration') checkPolicy(runtime, `${key}.profile`, profile);
   checkAttributeNames(voters, `${key}.access`, endpoint.access ?? []);
 
-  const param = slots.get(endpoint.userEntityGuesser)?.routeParam;
+  if (profile.conditionalCreate && profile.userVerification === 'required') {
+    const mend = 'a conditional create shows no user verification. Give it a profile of its own.';
+    throw configurationError(`${key}.profile.conditionalCreate`, mend);
+  }
+  if (endpoint.kind === 'links' && !options.enrollmentLinks) {
+    throw configurationError('enrollmentLinks', `${key} needs it, as { url: '/enrol' }.`);
+  }
+
+  const guesser = slots.get(endpoint.userEntityGuesser);
+  if (guesser instanceof EnrollmentLinkUserEntityGuesser) checkLinksAllowed(endpoint);
+  if (endpoint.sameCredential && !guesser) {
+    throw configurationError(
+      `${key}.userEntityGuesser`,
+      'sameCredential needs CurrentUserEntityGuesser.',
+    );
+  }
+  const param = guesser?.routeParam;
   for (const name of ['optionsPath', 'resultPath', 'path'] as const) {
     const path = endpoint[name];
     if (param && path && !path.split('/').includes(`:${param}`)) {
@@ -66,6 +84,10 @@ export function checkWiring(runtime: Runtime): void {
   for (const endpoint of runtime.endpoints) checkEndpoint(runtime, endpoint);
   for (const [index, { roles = [] }] of (runtime.options.accessControl ?? []).entries()) {
     checkAttributeNames(runtime.voters, `accessControl[${index}].roles`, roles);
+  }
+  const { stateless, tokenResolver } = runtime.options.firewall ?? {};
+  if (tokenResolver && !stateless) {
+    throw configurationError('firewall.tokenResolver', 'it is only asked with stateless: true.');
   }
   checkMemoryDefaults(runtime);
 }

@@ -4,7 +4,6 @@ import {
   withoutSecrets,
   type CreationOptions,
   type ExtensionOutputs,
-  type Party,
   type RequestOptions,
 } from '../../../core/src/internal.js';
 import { findDenial } from '../access/attributes.js';
@@ -23,6 +22,7 @@ import { checkRequestOrigin } from '../http/request-origin.js';
 import type { Identity } from '../logins/logins.js';
 import type { Runtime } from '../runtime.js';
 import type { StoredCredential } from '../store/store.js';
+import type { Tenant } from '../tenants/tenants.js';
 import type { UserEntity } from '../users/user-entity.js';
 import type { Signal } from './signals.js';
 
@@ -30,7 +30,7 @@ import type { Signal } from './signals.js';
 export interface Call {
   runtime: Runtime;
   endpoint: Endpoint;
-  party: Party;
+  party: Tenant;
   request: HttpRequest;
   response: HttpResponse;
   body: unknown;
@@ -85,7 +85,10 @@ function dropSecrets(body: unknown): void {
 async function admit(call: Call): Promise<void> {
   const { runtime, endpoint, request } = call;
   checkRequestOrigin(request, call.party);
-  call.identity = await identify(runtime, request);
+  // The firewall grants nothing by the old login, so a logout works while the store is down.
+  call.identity = await (isFirewall(endpoint)
+    ? runtime.logins.read(request)
+    : identify(runtime, request));
   const denial = await findDenial(runtime, request, call.identity, endpoint.access ?? []);
   if (denial) throw denial;
 }

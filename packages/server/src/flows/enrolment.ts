@@ -5,13 +5,19 @@ import {
   quote,
   type CreationOptions,
 } from '../../../core/src/internal.js';
-import { verifyNewCredential } from '../ceremonies/attestation.js';
+import {
+  acceptNewCredential,
+  type CreationCeremony,
+  type VerifiedRegistration,
+} from '../ceremonies/attestation.js';
 import { chooseProfile } from '../ceremonies/choose-profile.js';
 import { mismatch, openCeremony } from '../ceremonies/pending.js';
+import { announceChange } from '../credentials/changes.js';
 import { parseOptionsBody } from '../http/bodies.js';
 import type { StoredCredential } from '../store/store.js';
 import { eventOf, type Call, type CeremonyResult, type Started } from './call.js';
-import { checkReverified, findTarget } from './target.js';
+import { signalAccepted } from './signals.js';
+import { checkReverified, findTarget, type Target } from './target.js';
 
 function tooMany(limit: number): WebauthnError {
   return publicError('too_many_credentials', `An account may have at most ${limit} passkeys.`);
@@ -30,42 +36,66 @@ export async function startEnrolment(call: Call): Promise<Started<CreationOption
   const target = await findTarget(call);
   checkReverified(call, target);
   const { entity, credentials } = target;
+  const { replaces } = wish;
+  // The replaced credential is not excluded, so that its device can make the new one.
+  const kept = credentials.filter(({ key }) => key !== replaces);
+  if (replaces !== undefined && kept.length === credentials.length)
+    throw new WebauthnError('credential_not_found');
   const limit = runtime.limits.credentialsPerUser;
-  if (credentials.length >= limit) throw tooMany(limit);
+  if (kept.length >= limit) throw tooMany(limit);
 
-  const options = await buildCreationOptions(party, {
-    user: entity,
-    exclude: endpoint.hideExistingCredentials ? [] : credentials,
-    profile: await chooseProfile(call, entity, wish),
+  const profile = await chooseProfile(call, entity, wish);
+  const conditional = wish.mediation === 'conditional';
+  if (conditional && !(profile.conditionalCreate && target.isActor && replaces === undefined)) {
+    throw publicError('malformed_request', 'A conditional create is not offered here.');
+  }
+  const exclude = endpoint.hideExistingCredentials ? [] : kept;
+  const options = await buildCreationOptions(party, { user: entity, exclude, profile });
+  await openCeremony<CreationCeremony>(call, {
+    options,
+    userId: entity.userId,
+    conditional,
+    replaces,
   });
-  await openCeremony(call, { options, userId: entity.userId });
   return { options, userEntity: entity };
+}
+
+async function enrol(
+  call: Call,
+  target: Target,
+  registration: VerifiedRegistration,
+): Promise<CeremonyResult> {
+  const { runtime, identity, signals } = call;
+  const { account, owner, link } = target;
+  const { userId, options, replaces } = registration.ceremony;
+  if (userId !== account.id || options.user.id !== target.entity.id) {
+    throw mismatch('was opened for another user');
+  }
+
+  const entry = registration.entryFor(account.id);
+  const limit = runtime.limits.credentialsPerUser;
+  const outcome = await runtime.store.addCredential(entry, { limit, replaces, link: link?.key });
+  if (outcome === 'too_many_credentials') throw tooMany(limit);
+  if (outcome !== 'added') throw new WebauthnError(outcome);
+
+  const { credential } = entry;
+  announceRegistration(call, credential);
+  if (link) {
+    const redeemed = { userId, credential, key: link.key, issuerId: link.actorId };
+    runtime.events.emit('webauthn.link.redeemed', { ...eventOf(call), ...redeemed });
+  }
+  const replaced = target.credentials.find(({ key }) => key === replaces);
+  if (replaced) {
+    announceChange({ runtime, actor: eventOf(call), owner, key: replaced.key }, 'removed');
+    if (target.isActor) await signalAccepted(call, replaced);
+  }
+  const { extensions } = registration;
+  return { user: account.user, credential, token: identity?.token ?? null, extensions, signals };
 }
 
 /** Stores the credential. Who is logged in, and by which passkey, stays as it was. */
 export async function finishEnrolment(call: Call): Promise<CeremonyResult> {
-  const { runtime, identity, signals } = call;
   const target = await findTarget(call);
   checkReverified(call, target);
-  const registration = await verifyNewCredential(call);
-  const { userId, options } = registration.ceremony;
-  if (userId !== target.account.id || options.user.id !== target.entity.id) {
-    throw mismatch('was opened for another user');
-  }
-
-  const entry = registration.entryFor(target.account.id);
-  const limit = runtime.limits.credentialsPerUser;
-  const outcome = await runtime.store.addCredential(entry, { limit });
-  if (outcome === 'too_many_credentials') throw tooMany(limit);
-  if (outcome !== 'added') throw new WebauthnError('credential_taken');
-
-  const { credential } = entry;
-  announceRegistration(call, credential);
-  return {
-    user: target.account.user,
-    credential,
-    token: identity?.token ?? null,
-    extensions: registration.extensions,
-    signals,
-  };
+  return acceptNewCredential(call, (registration) => enrol(call, target, registration));
 }

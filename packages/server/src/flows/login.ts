@@ -1,15 +1,11 @@
-import {
-  buildRequestOptions,
-  type ListedCredential,
-  type RequestOptions,
-} from '../../../core/src/internal.js';
+import { type ListedCredential, type RequestOptions } from '../../../core/src/internal.js';
 import { takeAssertion, verifyAssertion, type VerifiedAssertion } from '../ceremonies/assertion.js';
-import { chooseProfile } from '../ceremonies/choose-profile.js';
-import { openCeremony } from '../ceremonies/pending.js';
+import { openRequest } from '../ceremonies/request.js';
 import { parseOptionsBody } from '../http/bodies.js';
 import type { StoredCredential } from '../store/store.js';
 import { entityOf } from '../users/user-entity.js';
 import type { Call, CeremonyResult, Started } from './call.js';
+import { signalAccepted, signalUserDetails } from './signals.js';
 
 /** The enabled credentials, or else decoys. Both are worked out, so that both take as long. */
 export async function credentialsOrDecoys(
@@ -29,7 +25,7 @@ export async function startByUsername(call: Call): Promise<Started<RequestOption
   const { username } = wish;
   const account = username === undefined ? null : await runtime.accounts.byName(username, party.id);
 
-  let allow: ListedCredential[] = [];
+  let allow: ListedCredential[] | null = null;
   if (username !== undefined) {
     // An unknown name costs the same query as a known one. No user has an empty id.
     const held = await runtime.store.listCredentials({ rpId: party.id, userId: account?.id ?? '' });
@@ -39,10 +35,7 @@ export async function startByUsername(call: Call): Promise<Started<RequestOption
   const userEntity =
     account && isEntityRead ? await entityOf(runtime.store, party.id, account) : null;
 
-  const profile = await chooseProfile(call, userEntity, wish);
-  const options = await buildRequestOptions(party, { allow, profile });
-  await openCeremony(call, { options, userId: account?.id ?? null });
-  return { options, userEntity };
+  return openRequest(call, { userId: account?.id ?? null, userEntity, allow, wish });
 }
 
 export function startLogin(call: Call): Promise<Started<RequestOptions>> {
@@ -54,6 +47,8 @@ export async function logInAs(call: Call, verified: VerifiedAssertion): Promise<
   const { account, credential, extensions } = verified;
   const token = { ...verified.token, loginCredentialKey: credential.key };
   await call.runtime.logins.logIn(call.request, account, token);
+  await signalAccepted(call, credential);
+  await signalUserDetails(call, account, credential);
   return { user: account.user, credential, token, extensions, signals: call.signals };
 }
 

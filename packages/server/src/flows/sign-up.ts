@@ -7,7 +7,7 @@ import {
   type CreationOptions,
 } from '../../../core/src/internal.js';
 import type { WebauthnToken } from '../access/token.js';
-import { verifyNewCredential, type VerifiedRegistration } from '../ceremonies/attestation.js';
+import { acceptNewCredential, type VerifiedRegistration } from '../ceremonies/attestation.js';
 import { chooseProfile } from '../ceremonies/choose-profile.js';
 import { openCeremony } from '../ceremonies/pending.js';
 import { parseOptionsBody } from '../http/bodies.js';
@@ -79,10 +79,8 @@ async function createAccount(call: Call, registration: VerifiedRegistration): Pr
   }
 }
 
-export async function finishSignUp(call: Call): Promise<CeremonyResult> {
+async function signUpWith(call: Call, registration: VerifiedRegistration): Promise<CeremonyResult> {
   const { runtime, party, request, signals } = call;
-  runtime.logins.checkSupport(request);
-  const registration = await verifyNewCredential(call);
   const { ceremony, key, userPresent, userVerified } = registration;
   // The store and the provider decide both again. Asking first spares them a user to undo.
   await checkNameIsFree(call, ceremony.options.user.name);
@@ -103,4 +101,9 @@ export async function finishSignUp(call: Call): Promise<CeremonyResult> {
   };
   await runtime.logins.logIn(request, account, token);
   return { user: account.user, credential, token, extensions: registration.extensions, signals };
+}
+
+export function finishSignUp(call: Call): Promise<CeremonyResult> {
+  call.runtime.logins.checkSupport(call.request);
+  return acceptNewCredential(call, (registration) => signUpWith(call, registration));
 }

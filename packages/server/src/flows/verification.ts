@@ -1,23 +1,12 @@
-import {
-  WebauthnError,
-  buildRequestOptions,
-  type RequestOptions,
-} from '../../../core/src/internal.js';
+import type { RequestOptions } from '../../../core/src/index.js';
 import { takeAssertion, verifyAssertion, type VerifiedAssertion } from '../ceremonies/assertion.js';
-import { chooseProfile } from '../ceremonies/choose-profile.js';
-import { mismatch, openCeremony } from '../ceremonies/pending.js';
+import { mismatch } from '../ceremonies/pending.js';
+import { openRequest } from '../ceremonies/request.js';
+import { stepUpCredentials, verifyStepUp } from '../ceremonies/step-up.js';
 import { parseOptionsBody } from '../http/bodies.js';
-import { keyOf } from '../store/keys.js';
-import type { StoredCredential } from '../store/store.js';
 import type { Call, CeremonyResult, Started } from './call.js';
 import { credentialsOrDecoys, logInAs, startByUsername } from './login.js';
-import { findTarget, verifyingCredentials, type Target } from './target.js';
-
-/** Once a user has a passkey that verifies them, no weaker one will do for a step-up. */
-function stepUpCredentials(call: Call, { credentials }: Target): StoredCredential[] {
-  const verifying = verifyingCredentials(call, credentials);
-  return verifying.length > 0 ? verifying : credentials.filter(({ disabled }) => !disabled);
-}
+import { findTarget } from './target.js';
 
 export async function startVerification(call: Call): Promise<Started<RequestOptions>> {
   if (!call.endpoint.userEntityGuesser) return startByUsername(call);
@@ -25,14 +14,9 @@ export async function startVerification(call: Call): Promise<Started<RequestOpti
   const wish = parseOptionsBody(call.body, call.runtime.limits);
   const target = await findTarget(call);
   const allow = target.isActor
-    ? stepUpCredentials(call, target)
+    ? stepUpCredentials(call, target.credentials)
     : await credentialsOrDecoys(call, target.account.name, target.credentials);
-  if (allow.length === 0) throw new WebauthnError('no_credentials');
-
-  const profile = await chooseProfile(call, target.entity, wish);
-  const options = await buildRequestOptions(call.party, { allow, profile });
-  await openCeremony(call, { options, userId: target.account.id });
-  return { options, userEntity: target.entity };
+  return openRequest(call, { userId: target.account.id, userEntity: target.entity, allow, wish });
 }
 
 async function verifyTarget(call: Call): Promise<VerifiedAssertion> {
@@ -41,15 +25,9 @@ async function verifyTarget(call: Call): Promise<VerifiedAssertion> {
   if (target && target.account.id !== presented.ceremony.userId) {
     throw mismatch('was opened for another user');
   }
-  if (!target?.isActor) return verifyAssertion(call, presented);
-
-  // Judged again, because the user may have gained a better passkey since the options were made.
-  const used = keyOf(presented.assertion.id);
-  if (!stepUpCredentials(call, target).some(({ key }) => key === used)) {
-    throw new WebauthnError('credential_not_allowed', 'The credential may not be used to step up.');
-  }
-  const establishVerification = verifyingCredentials(call, target.credentials).length === 0;
-  return verifyAssertion(call, presented, { establishVerification });
+  return target?.isActor
+    ? verifyStepUp(call, presented, target.credentials)
+    : verifyAssertion(call, presented);
 }
 
 /** Logs nobody in. If the passkey is the current user's, their login gains its facts. */

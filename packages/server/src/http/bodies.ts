@@ -1,5 +1,6 @@
 import {
   IsArray,
+  IsBoolean,
   IsIn,
   IsObject,
   IsOptional,
@@ -38,10 +39,17 @@ export class OptionsBody {
   @IsOptional() @IsIn(CONVEYANCES) attestation?: AttestationConveyance;
   @IsOptional() @IsArray() @IsIn(HINTS, { each: true }) hints?: Hint[];
   @IsOptional() @IsObject() extensions?: ExtensionInputs;
+  @IsText() mediation?: string;
+  /** The key of the credential that the new one replaces. */
+  @IsText() replaces?: string;
 }
 
 class LabelBody {
   @IsText() label?: string;
+}
+
+class StateBody {
+  @IsOptional() @IsBoolean() disabled?: boolean;
 }
 
 function toObject(body: unknown, limits: Limits): Record<string, unknown> {
@@ -87,4 +95,26 @@ export function parseLabel(json: unknown, limits: Limits): string | null {
   const { label } = fill(new LabelBody(), toObject(json, limits));
   checkLength('label', label, limits.labelLength);
   return label ?? null;
+}
+
+/** A member that is left out stays as it is. An empty label removes the label. */
+export function parseChangeBody(
+  json: unknown,
+  limits: Limits,
+): { label?: string | null; disabled?: boolean } {
+  const source = toObject(json, limits);
+  const { disabled } = fill(new StateBody(), source);
+  return { disabled, label: source.label === undefined ? undefined : parseLabel(source, limits) };
+}
+
+/** A form cannot nest, so it carries the assertion as JSON text in its `_assertion` field. */
+export function assertionIn(body: unknown, limits: Limits): unknown {
+  const text = isObject(body) ? body._assertion : undefined;
+  if (typeof text !== 'string') return body;
+  checkJsonLimits(text, limits);
+  try {
+    return JSON.parse(text);
+  } catch {
+    throw publicError('malformed_response', 'The assertion is not JSON.');
+  }
 }

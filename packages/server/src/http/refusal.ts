@@ -1,4 +1,8 @@
-import { WebauthnError, type WebauthnErrorCode } from '../../../core/src/index.js';
+import {
+  WebauthnError,
+  type RequestOptions,
+  type WebauthnErrorCode,
+} from '../../../core/src/index.js';
 import type { Signal } from '../flows/signals.js';
 import type { Reply } from './reply.js';
 
@@ -15,6 +19,11 @@ const STATUSES: Partial<Record<WebauthnErrorCode, number>> = {
   verification_required: 403,
   origin_refused: 403,
   https_required: 403,
+  confirmation_required: 403,
+  link_invalid: 403,
+  credential_not_found: 404,
+  tenant_unknown: 404,
+  last_credential: 409,
   credential_taken: 409,
   too_many_credentials: 409,
   username_taken: 409,
@@ -29,6 +38,8 @@ export interface RefusalDetails {
   /** The status of a failed ceremony here. */
   failureStatus?: number;
   signals?: Signal[];
+  /** What a passkey must answer for the request to pass. */
+  options?: RequestOptions;
 }
 
 /** A `WebauthnError` on its way to a client, with the status and body that it gets. */
@@ -37,17 +48,27 @@ export class Refusal extends WebauthnError {
   readonly status: number;
   /** What the browser should be told about its passkeys. */
   readonly signals: Signal[];
+  readonly #options: RequestOptions | undefined;
 
   /** @internal */
-  constructor(error: WebauthnError, { failureStatus = 400, signals = [] }: RefusalDetails = {}) {
+  constructor(
+    error: WebauthnError,
+    { failureStatus = 400, signals = [], options }: RefusalDetails = {},
+  ) {
     super(error.code, error.message, { cause: error.cause, publicMessage: error.publicMessage });
     this.status = STATUSES[error.code] ?? failureStatus;
     this.signals = signals;
+    this.#options = options;
   }
 
   /** The standard reply, which holds nothing but what is safe to show. */
   toReply(): Reply & { status: number; body: Record<string, unknown> } {
-    const body = { status: 'error', errorMessage: this.publicMessage, errorCode: this.code };
+    const body = {
+      status: 'error',
+      errorMessage: this.publicMessage,
+      errorCode: this.code,
+      ...(this.#options && { options: this.#options }),
+    };
     const { status, signals } = this;
     return { status, body: signals.length > 0 ? { ...body, signals } : body };
   }

@@ -26,13 +26,15 @@ export function overrideReply(standard: Reply, own: Reply | void): Reply {
   };
 }
 
+export function setLocation(response: HttpResponse, target: string): void {
+  response.header('Location', target.replace(/[^!-~]+/g, encodeURI));
+}
+
 export async function sendReply(response: HttpResponse, reply: Reply): Promise<void> {
   // A handler may have answered by itself.
   if (response.headersSent || response.sent) return;
   for (const [name, value] of Object.entries(reply.headers ?? {})) response.header(name, value);
-  if (reply.redirect !== undefined) {
-    response.header('Location', reply.redirect.replace(/[^!-~]+/g, encodeURI));
-  }
+  if (reply.redirect !== undefined) setLocation(response, reply.redirect);
   response.status(reply.status ?? (reply.redirect === undefined ? 200 : 303));
   // Fastify's reply is awaited until it is sent, or Fastify would send a second one.
   await response.send(reply.body);

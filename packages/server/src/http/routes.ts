@@ -4,18 +4,35 @@ import type { HttpMethod } from '../config/route-options.js';
 import { runFlow, type CeremonyResult, type Flow, type Started } from '../flows/call.js';
 import { finishEnrolment, startEnrolment } from '../flows/enrolment.js';
 import { finishLogin, logOut, startLogin } from '../flows/login.js';
+import {
+  issueLinkTo,
+  listPasskeys,
+  removePasskey,
+  revokeLinksOf,
+  updatePasskey,
+} from '../flows/management.js';
+import { finishSecondFactor, startSecondFactor } from '../flows/second-factor.js';
 import { finishSignUp, startSignUp } from '../flows/sign-up.js';
 import { finishVerification, startVerification } from '../flows/verification.js';
 import type { Runtime } from '../runtime.js';
 import type { Exchange } from './exchange.js';
 import { presentOptions, presentSuccess, respond, type Presenter } from './presenters.js';
-import { okReply } from './reply.js';
+import { okReply, type Reply } from './reply.js';
 
 /** One method and path for a face to mount. */
 export interface Route {
   endpoint: Endpoint;
   /** What it does at its endpoint. */
-  action: 'options' | 'result' | 'logout';
+  action:
+    | 'options'
+    | 'result'
+    | 'logout'
+    | 'list'
+    | 'update'
+    | 'remove'
+    | 'issue'
+    | 'revoke'
+    | 'revokeAll';
   method: HttpMethod;
   path: string;
   /** Runs the flow and sends the reply. */
@@ -33,6 +50,13 @@ function route<Outcome>(
     handle: (runtime, exchange) =>
       respond(runtime, endpoint, exchange, runFlow(runtime, endpoint, exchange, flow), present),
   };
+}
+
+/** A route whose reply is its flow's result, with the signals that it gathered. */
+function plainRoute(place: Omit<Route, 'handle'>, flow: Flow<object | void>, status = 200): Route {
+  const toReply: Flow<Reply> = async (call) =>
+    okReply(status, (await flow(call)) ?? {}, call.signals);
+  return route(place, toReply, async (_runtime, _endpoint, _exchange, reply) => reply);
 }
 
 function ceremonyRoutes(
@@ -60,6 +84,7 @@ function ceremonyRoutes(
 
 function routesOfEndpoint(endpoint: Endpoint): Route[] {
   const { method = 'POST', path = '' } = endpoint;
+  const one = `${path.replace(/\/$/, '')}/:key`;
   switch (endpoint.kind) {
     case 'login':
       return ceremonyRoutes(endpoint, startLogin, finishLogin);
@@ -69,10 +94,24 @@ function routesOfEndpoint(endpoint: Endpoint): Route[] {
       return ceremonyRoutes(endpoint, startEnrolment, finishEnrolment);
     case 'request':
       return ceremonyRoutes(endpoint, startVerification, finishVerification);
+    case 'secondFactor':
+      return ceremonyRoutes(endpoint, startSecondFactor, finishSecondFactor);
     case 'logout':
+      return [plainRoute({ endpoint, action: 'logout', method, path }, logOut)];
+    case 'credentials':
       return [
-        route({ endpoint, action: 'logout', method, path }, logOut, async () => okReply(200)),
+        plainRoute({ endpoint, action: 'list', method: 'GET', path }, listPasskeys),
+        plainRoute({ endpoint, action: 'update', method: 'PATCH', path: one }, updatePasskey),
+        plainRoute({ endpoint, action: 'remove', method: 'DELETE', path: one }, removePasskey),
       ];
+    case 'links':
+      return [
+        plainRoute({ endpoint, action: 'issue', method: 'POST', path }, issueLinkTo, 201),
+        plainRoute({ endpoint, action: 'revokeAll', method: 'DELETE', path }, revokeLinksOf),
+        plainRoute({ endpoint, action: 'revoke', method: 'DELETE', path: one }, revokeLinksOf),
+      ];
+    case 'confirmation':
+      return [];
   }
 }
 

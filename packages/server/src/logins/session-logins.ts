@@ -3,7 +3,7 @@ import { isToken, type WebauthnToken } from '../access/token.js';
 import type { HttpRequest } from '../http/exchange.js';
 import { withDeadline } from '../store/deadline.js';
 import type { Account, Accounts } from '../users/accounts.js';
-import type { Identity, Logins } from './logins.js';
+import type { Identity, Logins, Notes } from './logins.js';
 import { assertSession, completion, sessionIdOf, type Done } from './session.js';
 
 const freshUsers = new WeakMap<HttpRequest, unknown>();
@@ -15,6 +15,8 @@ export function markFresh(request: HttpRequest, user: unknown): void {
 
 /** Keeps a login in the app's session, through Passport. */
 export class SessionLogins implements Logins {
+  readonly isStateless = false;
+
   constructor(
     private readonly accounts: Accounts,
     private readonly timeout: number,
@@ -58,6 +60,18 @@ export class SessionLogins implements Logins {
     assertSession(request);
     delete request.session.webauthn;
     await this.#write((done) => request.logOut(done));
+  }
+
+  readNotes(request: HttpRequest): Notes {
+    const notes = isObject(request.session) ? request.session.webauthnNotes : undefined;
+    return isObject(notes) && notes.sessionId === sessionIdOf(request) ? notes : {};
+  }
+
+  async writeNotes(request: HttpRequest, changed: Notes): Promise<void> {
+    assertSession(request);
+    const sessionId = sessionIdOf(request);
+    request.session.webauthnNotes = { ...this.readNotes(request), ...changed, sessionId };
+    await this.#write((done) => request.session.save(done));
   }
 
   #write(call: (done: Done) => unknown): Promise<void> {

@@ -9,6 +9,10 @@ export interface GuesserContext {
   users: UserEntityRepository;
   /** The id of whoever is logged in. */
   actorId: string | null;
+  /** The request's body, or the one that the service was given. */
+  body: unknown;
+  /** Names the user of an enrolment link, which a successful registration then spends. */
+  redeemLink(this: void, token: unknown): Promise<UserEntity>;
 }
 
 /** Says which user a request to a controller is about. It is asked again for the result. */
@@ -37,5 +41,12 @@ export class RouteParamUserEntityGuesser implements UserEntityGuesser {
   ): Promise<UserEntity | null> {
     const userId = isObject(params) ? params[this.routeParam] : undefined;
     return typeof userId === 'string' ? users.findOneByUserId(userId) : null;
+  }
+}
+
+/** Names the user of the enrolment link whose `token` is in the body of both requests. */
+export class EnrollmentLinkUserEntityGuesser implements UserEntityGuesser {
+  findUserEntity(_: HttpRequest, { body, redeemLink }: GuesserContext): Promise<UserEntity> {
+    return redeemLink(isObject(body) ? body.token : undefined);
   }
 }

@@ -14,6 +14,11 @@ export class UserEntityRepository {
     this.#rpId = rpId;
   }
 
+  /** The same look-ups at one of several tenants. */
+  forTenant(rpId: string): UserEntityRepository {
+    return new UserEntityRepository(this.#runtime, rpId);
+  }
+
   /** Finds a user by the app's own id. */
   findOneByUserId(userId: string | number): Promise<UserEntity | null> {
     return this.#find(({ accounts }, rpId) => accounts.byId(String(userId), rpId));

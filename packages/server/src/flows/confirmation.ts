@@ -1,0 +1,76 @@
+import {
+  WebauthnError,
+  isObject,
+  publicError,
+  sha256,
+  type RequestOptions,
+} from '../../../core/src/internal.js';
+import { takeAssertion } from '../ceremonies/assertion.js';
+import { mismatch } from '../ceremonies/pending.js';
+import { openRequest } from '../ceremonies/request.js';
+import { stepUpCredentials, verifyStepUp } from '../ceremonies/step-up.js';
+import type { Endpoint } from '../config/endpoints.js';
+import { headerOf, type Exchange, type HttpRequest } from '../http/exchange.js';
+import { Refusal } from '../http/refusal.js';
+import type { Runtime } from '../runtime.js';
+import { runFlow, type Call } from './call.js';
+
+/** Carries the assertion, as base64url of its JSON, so that the body can stay as it was. */
+const HEADER = 'x-webauthn-assertion';
+
+const ENDPOINT: Endpoint = {
+  kind: 'confirmation',
+  name: 'confirmation',
+  key: 'confirmation',
+  profile: { userVerification: 'required' },
+};
+
+/** Whether there is a body that the route could read and this check could not. */
+function hasHiddenBody(request: HttpRequest): boolean {
+  const length = Number(headerOf(request, 'content-length') ?? 0);
+  if (length === 0 && headerOf(request, 'transfer-encoding') === undefined) return false;
+  if (/^\s*multipart\//i.test(headerOf(request, 'content-type') ?? '')) return true;
+  const stream = 'raw' in request ? request.raw : request;
+  return request.body === undefined || (isObject(stream) && stream.readableEnded === false);
+}
+
+function hashAction(request: HttpRequest): string {
+  if (hasHiddenBody(request)) {
+    throw publicError('malformed_request', 'Only a JSON, form or text body can be confirmed.');
+  }
+  const { method, originalUrl, url, body } = request;
+  // JSON writes a number that is out of range as null, which is another body.
+  const exact = (_: string, value: unknown): unknown =>
+    typeof value === 'number' && !Number.isFinite(value) ? { outOfRange: String(value) } : value;
+  try {
+    return sha256(JSON.stringify([method, originalUrl ?? url, body], exact)).toString('base64url');
+  } catch {
+    throw publicError('malformed_request', 'The body is nested too deeply to be confirmed.');
+  }
+}
+
+/** Returns the options to answer, or `null` once this very request has been confirmed. */
+async function confirm(call: Call): Promise<RequestOptions | null> {
+  const { runtime, party, request, identity } = call;
+  if (!identity) throw new WebauthnError('not_authenticated');
+  const userId = identity.account.id;
+  const action = hashAction(request);
+  const held = await runtime.store.listCredentials({ rpId: party.id, userId });
+
+  const header = headerOf(request, HEADER);
+  if (header === undefined) {
+    const allow = stepUpCredentials(call, held);
+    return (await openRequest(call, { userId, userEntity: null, allow, action })).options;
+  }
+  const body = { _assertion: Buffer.from(header, 'base64url').toString() };
+  const presented = await takeAssertion({ ...call, body });
+  if (presented.ceremony.action !== action) throw mismatch('was opened for another request');
+  await verifyStepUp(call, presented, held);
+  return null;
+}
+
+/** Throws unless the request carries an assertion for it alone. The login gains nothing by it. */
+export async function enforceConfirmation(runtime: Runtime, exchange: Exchange): Promise<void> {
+  const options = await runFlow(runtime, ENDPOINT, exchange, confirm);
+  if (options) throw new Refusal(new WebauthnError('confirmation_required'), { options });
+}

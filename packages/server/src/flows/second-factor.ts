@@ -1,0 +1,61 @@
+import { WebauthnError, type RequestOptions } from '../../../core/src/index.js';
+import { takeAssertion, verifyAssertion } from '../ceremonies/assertion.js';
+import { mismatch } from '../ceremonies/pending.js';
+import { openRequest } from '../ceremonies/request.js';
+import { parseOptionsBody, type OptionsBody } from '../http/bodies.js';
+import { entityOf } from '../users/user-entity.js';
+import type { Call, CeremonyResult, Started } from './call.js';
+import { logInAs } from './login.js';
+
+/** How long after their password a user may ask for options. */
+const PENDING_TIME = 10 * 60_000;
+
+function pendingUserId({ runtime, party, request }: Call): string {
+  const { pending } = runtime.logins.readNotes(request);
+  if (pending?.rpId === party.id && pending.expiresAt > Date.now()) return pending.userId;
+  throw new WebauthnError('not_authenticated', 'No user is waiting for a second factor.');
+}
+
+async function openFor(
+  call: Call,
+  userId: string,
+  wish?: OptionsBody,
+): Promise<Started<RequestOptions>> {
+  const {
+    runtime: { accounts, store },
+    party,
+  } = call;
+  const account = await accounts.byId(userId, party.id);
+  if (!account) throw new WebauthnError('account_unavailable');
+  const held = await store.listCredentials({ rpId: party.id, userId: account.id });
+  const allow = held.filter(({ disabled }) => !disabled);
+  const userEntity = await entityOf(store, party.id, account);
+  return openRequest(call, { userId: account.id, userEntity, allow, wish });
+}
+
+/** Parks a user whose password has passed. Until their passkey does, nobody is logged in. */
+export async function parkUser(call: Call, userId: string): Promise<Started<RequestOptions>> {
+  const { runtime, party, request } = call;
+  await runtime.logins.logOut(request);
+  const started = await openFor(call, userId);
+  const pending = {
+    rpId: party.id,
+    userId: started.userEntity?.userId ?? userId,
+    expiresAt: Date.now() + PENDING_TIME,
+  };
+  await runtime.logins.writeNotes(request, { pending });
+  return started;
+}
+
+export function startSecondFactor(call: Call): Promise<Started<RequestOptions>> {
+  return openFor(call, pendingUserId(call), parseOptionsBody(call.body, call.runtime.limits));
+}
+
+export async function finishSecondFactor(call: Call): Promise<CeremonyResult> {
+  const presented = await takeAssertion(call);
+  // With no session, the ceremony itself is the proof: nothing but a password opens one here.
+  if (!call.runtime.logins.isStateless && presented.ceremony.userId !== pendingUserId(call)) {
+    throw mismatch('was opened for another user');
+  }
+  return logInAs(call, await verifyAssertion(call, presented));
+}

@@ -1,0 +1,88 @@
+import { WebauthnError, messageOf, quote } from '../../../core/src/internal.js';
+import { isToken, type WebauthnToken } from '../access/token.js';
+import type { Logger } from '../events.js';
+import type { HttpRequest } from '../http/exchange.js';
+import type { Tenants } from '../tenants/tenants.js';
+import type { Account, Accounts } from '../users/accounts.js';
+import type { Identity, Logins, Notes } from './logins.js';
+
+/** What the app's own token, such as a JWT, says once it has been verified. */
+export interface ResolvedToken {
+  userId: string | number;
+  /** The `WebauthnToken` that the success handler put in it. Without it, no passkey fact holds. */
+  token?: WebauthnToken | null;
+}
+
+/** Reads the app's own token from a request, for a stateless firewall. */
+export interface TokenResolver {
+  /** Returns `null`, or throws, if the request has no valid token. */
+  resolveToken(request: HttpRequest): ResolvedToken | null | Promise<ResolvedToken | null>;
+}
+
+/** Keeps a login for one request. The app's own token carries it to the next. */
+export class StatelessLogins implements Logins {
+  readonly isStateless = true;
+  readonly #identities = new WeakMap<HttpRequest, Identity | null>();
+
+  constructor(
+    private readonly parts: { accounts: Accounts; tenants: Tenants; logger: Logger },
+    private readonly resolver: TokenResolver | undefined,
+  ) {}
+
+  checkSupport(): void {}
+
+  async read(request: HttpRequest): Promise<Identity | null> {
+    if (this.resolver && !this.#identities.has(request)) {
+      this.#remember(request, await this.#resolve(this.resolver, request));
+    }
+    const known = this.#identities.get(request);
+    if (known !== undefined || !request.user) return known ?? null;
+    // With no resolver, a guard of the app's may have set the user.
+    return { account: this.parts.accounts.describe(request.user), token: null, isFresh: false };
+  }
+
+  async logIn(request: HttpRequest, account: Account, token: WebauthnToken): Promise<void> {
+    request.user = account.user;
+    this.#remember(request, { account, token, isFresh: true });
+  }
+
+  async update(request: HttpRequest, token: WebauthnToken): Promise<void> {
+    const identity = await this.read(request);
+    this.#remember(request, identity && { ...identity, token });
+  }
+
+  async logOut(request: HttpRequest): Promise<void> {
+    request.user = undefined;
+    this.#remember(request, null);
+  }
+
+  readNotes(): Notes {
+    return {};
+  }
+
+  async writeNotes(): Promise<void> {}
+
+  #remember(request: HttpRequest, identity: Identity | null): void {
+    this.#identities.set(request, identity);
+    if (identity) request.user ??= identity.account.user;
+  }
+
+  async #resolve(resolver: TokenResolver, request: HttpRequest): Promise<Identity | null> {
+    const { accounts, tenants, logger } = this.parts;
+    let resolved: ResolvedToken | null;
+    try {
+      resolved = await resolver.resolveToken(request);
+    } catch (error) {
+      if (error instanceof WebauthnError) throw error;
+      // JWT libraries report an expired or forged token by throwing.
+      logger.debug(`The token resolver refused a request: ${quote(messageOf(error))}`);
+      return null;
+    }
+    if (resolved?.userId == null) return null;
+    const { token = null } = resolved;
+    const account = await accounts.byId(String(resolved.userId), (await tenants.of(request)).id);
+    // Facts that cannot be read could not be revoked either, so they void the login.
+    const fits = token === null || (isToken(token) && token.userId === account?.id);
+    return account && fits ? { account, token, isFresh: true } : null;
+  }
+}

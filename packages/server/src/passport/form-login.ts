@@ -1,0 +1,58 @@
+import { WebauthnError, configurationError, isObject } from '../../../core/src/internal.js';
+import type { CeremonyResult } from '../flows/call.js';
+import type { HttpRequest } from '../http/exchange.js';
+import type { Refusal } from '../http/refusal.js';
+import type { LoginFailure } from '../logins/logins.js';
+import type { Runtime } from '../runtime.js';
+
+/** Where a form login sends the browser. Both are paths on this site. */
+export interface FormLoginOptions {
+  /** After a login, unless the form's `_target_path` names another local path. */
+  successRedirect?: string;
+  /** After a failure, which `takeLoginFailure` then gives to the page. */
+  failureRedirect?: string;
+}
+
+/** Browsers read a backslash as a slash, and drop control characters, so `/\host` leaves the site. */
+function isLocalPath(path: unknown): path is string {
+  return (
+    typeof path === 'string' && path.length <= 2048 && /^\/(?!\/)[^\\\p{Cc}\p{Cs}]*$/u.test(path)
+  );
+}
+
+export function checkFormLogin(options: FormLoginOptions): void {
+  for (const key of ['successRedirect', 'failureRedirect'] as const) {
+    if (options[key] === undefined || isLocalPath(options[key])) continue;
+    throw configurationError(key, 'give a path on this site, such as "/account".');
+  }
+}
+
+/** Says where to send the browser after this outcome, if anywhere, and keeps a failure for the page. */
+export async function redirectAfter(
+  { logins, limits }: Runtime,
+  request: HttpRequest,
+  outcome: CeremonyResult | Refusal,
+  { successRedirect, failureRedirect }: FormLoginOptions,
+): Promise<string | undefined> {
+  const form = isObject(request.body) ? request.body : {};
+  if (!(outcome instanceof WebauthnError)) {
+    return successRedirect && isLocalPath(form._target_path) ? form._target_path : successRedirect;
+  }
+  // An outage is no failed login, and another site's form gets to write nothing to the session.
+  if (!failureRedirect || outcome.status >= 500 || outcome.code === 'origin_refused')
+    return undefined;
+  const typed = form._username ?? form.username;
+  const username = typeof typed === 'string' ? typed.slice(0, limits.nameLength) : null;
+  const failure = { errorCode: outcome.code, errorMessage: outcome.publicMessage, username };
+  await logins.writeNotes(request, { failure });
+  return failureRedirect;
+}
+
+export async function takeLoginFailure(
+  { logins }: Runtime,
+  request: HttpRequest,
+): Promise<LoginFailure | null> {
+  const { failure = null } = logins.readNotes(request);
+  if (failure) await logins.writeNotes(request, { failure: undefined });
+  return failure;
+}
