@@ -1,9 +1,38 @@
 export {
-  login,
-  register,
-  type CeremonyUrls,
-  type LoginInput,
-  type RegisterInput,
-} from './ceremonies.js';
+  getCapabilities,
+  isSupported,
+  platformAuthenticatorName,
+  type Capabilities,
+} from './capabilities.js';
+export type { CeremonyInput, CeremonyReply } from './ceremony.js';
 export { WebauthnClientError, type ClientErrorCode } from './errors.js';
-export type { ServerReply } from './transport.js';
+export {
+  autofillAssertion,
+  autofillLogin,
+  getAssertion,
+  login,
+  logout,
+  prefetchLogin,
+  secondFactor,
+  type LoginInput,
+} from './login.js';
+export {
+  listPasskeys,
+  removePasskey,
+  renamePasskey,
+  setPasskeyDisabled,
+  type Passkey,
+  type PasskeysInput,
+} from './management.js';
+export {
+  addPasskey,
+  prefetchRegistration,
+  redeemLink,
+  register,
+  upgradeToPasskey,
+  type AddPasskeyInput,
+  type RedeemLinkInput,
+  type RegisterInput,
+} from './registration.js';
+export { configure, type CeremonyUrls, type ClientSettings, type Endpoints } from './settings.js';
+export { passkeyFetch, stepUp } from './step-up.js';

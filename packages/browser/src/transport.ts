@@ -1,33 +1,73 @@
-import { WebauthnClientError } from './errors.js';
+import { WebauthnClientError, clientError } from './errors.js';
+import { settings, type RequestSettings } from './settings.js';
+import { passSignalsOn } from './signals.js';
 
 /** The JSON object of a reply. It is empty if a handler of the app replied with anything else. */
-export type ServerReply = Record<string, unknown>;
+export interface ServerReply extends Record<string, unknown> {
+  /** Where the request ended up, if a handler redirected it. */
+  redirectedTo?: string;
+}
 
 export function isObject(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-export function unexpectedReply(status?: number): WebauthnClientError {
-  return new WebauthnClientError('unexpected_reply', 'The server sent an unexpected reply.', {
-    status,
+export async function jsonOf(response: Response): Promise<ServerReply> {
+  const json: unknown = await response.json().catch(() => null);
+  return isObject(json) ? json : {};
+}
+
+function toRequest(
+  method: string,
+  url: string,
+  body: object | undefined,
+  given: RequestSettings,
+): Request {
+  const { baseUrl = settings.baseUrl ?? '', credentials = settings.credentials, signal } = given;
+  const headers = new Headers({ Accept: 'application/json' });
+  for (const more of [settings.headers, given.headers]) {
+    new Headers(typeof more === 'function' ? more() : more).forEach((value, name) =>
+      headers.set(name, value),
+    );
+  }
+  const target = new URL(
+    url.startsWith('/') ? baseUrl.replace(/\/$/, '') + url : url,
+    document.baseURI,
+  );
+  if (method === 'GET') {
+    for (const [name, value] of Object.entries(body ?? {})) {
+      if (typeof value === 'string') target.searchParams.set(name, value);
+    }
+    return new Request(target, { headers, credentials, signal });
+  }
+  if (body) headers.set('Content-Type', 'application/json');
+  return new Request(target, {
+    method,
+    headers,
+    credentials,
+    signal,
+    body: body && JSON.stringify(body),
   });
 }
 
-export async function post(url: string, body: object): Promise<ServerReply> {
-  const response = await fetch(url, {
-    method: 'POST',
-    headers: { 'Content-Type': 'application/json', Accept: 'application/json' },
-    body: JSON.stringify(body),
-  }).catch((cause: unknown) => {
-    throw new WebauthnClientError('network', 'The server could not be reached.', { cause });
+/** Sends one request to the module, passes its signals on, and throws if it was refused. */
+export async function send(
+  method: string,
+  url: string,
+  body: object | undefined,
+  given: RequestSettings,
+): Promise<ServerReply> {
+  const response = await fetch(toRequest(method, url, body, given)).catch((cause: unknown) => {
+    throw clientError(given.signal?.aborted ? 'aborted' : 'network', { cause });
   });
-  const json: unknown = await response.json().catch(() => null);
-  const reply = isObject(json) ? json : {};
-  if (response.ok && reply.status !== 'error') return reply;
-
-  const { errorCode, errorMessage } = reply;
-  if (typeof errorCode !== 'string' || typeof errorMessage !== 'string') {
-    throw unexpectedReply(response.status);
+  const reply = await jsonOf(response);
+  await passSignalsOn(reply.signals);
+  if (response.ok && reply.status !== 'error') {
+    return response.redirected ? { ...reply, redirectedTo: response.url } : reply;
   }
-  throw new WebauthnClientError(errorCode, errorMessage, { status: response.status });
+  const { errorCode, errorMessage } = reply;
+  const { status } = response;
+  throw typeof errorCode === 'string' && typeof errorMessage === 'string'
+    ? new WebauthnClientError(errorCode, errorMessage, { status })
+    : clientError('unexpected_reply', { status });
 }

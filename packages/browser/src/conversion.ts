@@ -1,0 +1,97 @@
+// Between JSON and the browser's objects. Its own converters are missing in older browsers, and
+// the stand-in credentials of password-manager extensions throw from them.
+import { base64URLStringToBuffer, bufferToBase64URLString } from '@simplewebauthn/browser';
+import { isObject } from './transport.js';
+
+/** Options as the server sends them. */
+export interface OptionsJson extends Record<string, unknown> {
+  challenge: string;
+  timeout?: number;
+}
+
+/** The paths of the binary members in options. */
+const BINARY =
+  /^(challenge|user\.id|(allow|exclude)Credentials\.\d+\.id|extensions\.(credBlob|largeBlob\.write|prf\.(eval|evalByCredential\.[^.]+)\.(first|second)))$/;
+
+function isBinary(value: unknown): value is ArrayBuffer | ArrayBufferView {
+  // A buffer that an extension made belongs to another realm.
+  return (
+    ArrayBuffer.isView(value) || Object.prototype.toString.call(value) === '[object ArrayBuffer]'
+  );
+}
+
+/** Copies a tree, with each leaf as `change` gives it. */
+function mapLeaves(
+  value: unknown,
+  change: (leaf: unknown, path: string) => unknown,
+  path = '',
+): unknown {
+  const visit = (item: unknown, name: string | number): unknown =>
+    mapLeaves(item, change, path ? `${path}.${name}` : `${name}`);
+  if (Array.isArray(value)) return value.map(visit);
+  if (!isObject(value) || isBinary(value)) return change(value, path);
+  return Object.fromEntries(Object.entries(value).map(([name, item]) => [name, visit(item, name)]));
+}
+
+/** `own` are the caller's extension inputs, whose binary values may be bytes or base64url. */
+export function decodeOptions(json: OptionsJson, own: object = {}): unknown {
+  const extensions = { ...(isObject(json.extensions) && json.extensions), ...own };
+  return mapLeaves({ ...json, extensions }, (leaf, path) =>
+    typeof leaf === 'string' && BINARY.test(path) ? base64URLStringToBuffer(leaf) : leaf,
+  );
+}
+
+function encodeLeaf(leaf: unknown): unknown {
+  if (!isBinary(leaf)) return leaf;
+  const bytes = ArrayBuffer.isView(leaf)
+    ? new Uint8Array(leaf.buffer, leaf.byteOffset, leaf.byteLength)
+    : new Uint8Array(leaf);
+  return bufferToBase64URLString(bytes.slice().buffer);
+}
+
+/** Reads a member, or calls it, and takes a failure for absence. */
+function read(holder: unknown, name: string): unknown {
+  try {
+    const member = isObject(holder) ? holder[name] : undefined;
+    return typeof member === 'function' ? Reflect.apply(member, holder, []) : member;
+  } catch {
+    return undefined;
+  }
+}
+
+/** A prompt's result. */
+export interface Answer {
+  /** For the server. It holds no PRF output. */
+  json: Record<string, unknown>;
+  /** For the caller. */
+  extensionResults: AuthenticationExtensionsClientOutputs;
+}
+
+export function encodeCredential(credential: Credential): Answer {
+  const results = read(credential, 'getClientExtensionResults');
+  const extensionResults = isObject(results) ? results : {};
+  const { prf } = extensionResults;
+  const source = read(credential, 'response');
+  const fields = [
+    'clientDataJSON',
+    'attestationObject',
+    'authenticatorData',
+    'signature',
+    'userHandle',
+  ];
+  const response = Object.fromEntries(fields.map((name) => [name, read(source, name)]));
+  const members = {
+    id: credential.id,
+    rawId: read(credential, 'rawId'),
+    type: 'public-key',
+    authenticatorAttachment: read(credential, 'authenticatorAttachment') ?? undefined,
+    response: { ...response, transports: read(source, 'getTransports') },
+    clientExtensionResults: {
+      ...extensionResults,
+      hmacGetSecret: undefined,
+      prf: prf && { enabled: read(prf, 'enabled') },
+    },
+  };
+  const json = mapLeaves(members, encodeLeaf);
+  return { json: isObject(json) ? json : {}, extensionResults };
+}

@@ -1,0 +1,82 @@
+import { bufferToBase64URLString } from '@simplewebauthn/browser';
+import { isOptions, run, type CeremonyInput, type CeremonyReply } from './ceremony.js';
+import { hasCode } from './errors.js';
+import { prompt } from './prompt.js';
+import { settings, type CeremonyUrls, type RequestSettings } from './settings.js';
+import { jsonOf } from './transport.js';
+
+/** What a call takes that the server may refuse for want of a recent verification. */
+export interface StepUpSettings extends RequestSettings {
+  /** Where to step up before trying again; `false` for never. Default: the configured endpoint. */
+  stepUp?: CeremonyUrls | false;
+}
+
+/** Verifies the current user again, which refreshes `IS_RECENTLY_VERIFIED`. */
+export function stepUp(input: CeremonyInput = {}): Promise<CeremonyReply> {
+  return run({ endpoint: 'stepUp', input });
+}
+
+/** Returns false if there is nowhere to step up. */
+async function tryStepUp(given: StepUpSettings): Promise<boolean> {
+  const { stepUp: urls = settings.endpoints.stepUp, headers, credentials, baseUrl, signal } = given;
+  if (urls) await stepUp({ ...urls, headers, credentials, baseUrl, signal });
+  return !!urls;
+}
+
+export async function withStepUp<Result>(
+  given: StepUpSettings,
+  call: () => Promise<Result>,
+): Promise<Result> {
+  try {
+    return await call();
+  } catch (error) {
+    if (hasCode(error, 'verification_required') && (await tryStepUp(given))) return call();
+    throw error;
+  }
+}
+
+/** Only the app's own server may open a prompt, whatever else the wrapper is used to fetch. */
+function isOwnServer(
+  { url }: Response,
+  { baseUrl = settings.baseUrl ?? '' }: RequestSettings,
+): boolean {
+  return new URL(url, location.href).origin === new URL(baseUrl, location.href).origin;
+}
+
+/**
+ * `fetch`, which answers a refusal that asks for a step-up, or for this action's confirmation, with
+ * a prompt, and then repeats the request. A prompt that fails rejects with a `WebauthnClientError`.
+ */
+export async function passkeyFetch(
+  input: RequestInfo | URL,
+  init?: RequestInit,
+  given: StepUpSettings = {},
+): Promise<Response> {
+  const request = new Request(input, init);
+  const { signal } = request;
+  let hasSteppedUp = false;
+  let hasConfirmed = false;
+  for (;;) {
+    const response = await fetch(request.clone());
+    if (response.status !== 403 || !isOwnServer(response, given)) return response;
+    const { errorCode, options } = await jsonOf(response.clone());
+    if (errorCode === 'confirmation_required' && isOptions(options) && !hasConfirmed) {
+      const text = JSON.stringify((await prompt(options, { signal })).json);
+      request.headers.set(
+        'X-Webauthn-Assertion',
+        bufferToBase64URLString(new TextEncoder().encode(text).buffer),
+      );
+      hasConfirmed = true;
+    } else if (
+      errorCode === 'verification_required' &&
+      !hasSteppedUp &&
+      (await tryStepUp({ signal, ...given }))
+    ) {
+      // A confirmation that came before this refusal has been spent.
+      request.headers.delete('X-Webauthn-Assertion');
+      [hasSteppedUp, hasConfirmed] = [true, false];
+    } else {
+      return response;
+    }
+  }
+}
