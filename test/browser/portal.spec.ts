@@ -118,6 +118,41 @@ describeWithChromium('the portal in Chromium', (chromiumPath) => {
     expect(await passkeyNames(user.page)).toEqual(['Laptop', 'Office key']);
   });
 
+  it('renames and removes a passkey, which ends the login that was made with it', async () => {
+    const { page, useDevice } = await signUp('tidy', 'Old');
+    await useDevice();
+    await succeed(page, button(page, 'Add a passkey'));
+    const last = page.getByRole('row').last();
+    await last.getByLabel('New name').fill('New');
+    await succeed(page, button(last, 'Rename'));
+    expect(await passkeyNames(page)).toEqual(['Old', 'New']);
+    await succeed(page, button(page, 'Remove').first());
+    expect(await me(page)).toMatchObject(notLoggedIn);
+  });
+
+  it('lets a user who lost their device back in by a link', async () => {
+    const { page, useDevice } = await signUp('unlucky');
+    await logOut(page);
+    await useDevice();
+    await admin.page.goto('/admin');
+    const row = admin.page.getByRole('row').filter({ hasText: 'unlucky' });
+    await button(row, 'Issue a link').click();
+    await page.goto(await row.locator('output:not(:empty)').innerText());
+    await succeed(page, button(page, 'Create a passkey'));
+    await logIn(page);
+    expect(await me(page)).toMatchObject({ name: 'unlucky' });
+  });
+
+  it('deletes an account only once its passkey confirms that', async () => {
+    const { page, refusePrompts } = await signUp('leaving');
+    await refusePrompts(true);
+    await button(page, 'Delete my account').click();
+    expect(await problem(page)).toMatch(/cancelled/);
+    await refusePrompts(false);
+    await Promise.all([page.waitForURL('/login'), button(page, 'Delete my account').click()]);
+    expect(await me(page)).toMatchObject(notLoggedIn);
+  });
+
   it('explains a cancelled prompt, and leaves the name free for another try', async () => {
     const { page, refusePrompts } = await openVisitor(browser, portal.origin);
     await fillSignUp(page, 'hesitant');

@@ -4,11 +4,13 @@ import { TypeOrmModule } from '@nestjs/typeorm';
 import Database from 'libsql';
 import {
   CurrentUserEntityGuesser,
+  EnrollmentLinkUserEntityGuesser,
   RouteParamUserEntityGuesser,
   WebauthnModule,
 } from 'nestjs-webauthn';
 import { TypeOrmStore, webauthnEntities, webauthnMigrations } from 'nestjs-webauthn/typeorm';
 import { DataSource } from 'typeorm';
+import { AccountController } from './account.controller.js';
 import { PagesController } from './pages/pages.controller.js';
 import type { Settings } from './settings.js';
 import { StatusController } from './status.controller.js';
@@ -17,7 +19,12 @@ import { User } from './users/user.entity.js';
 import { UsersModule } from './users/users.module.js';
 import { UsersService } from './users/users.service.js';
 
-@Module({ imports: [UsersModule], controllers: [PagesController, StatusController] })
+const ADMIN = ['ROLE_ADMIN', 'IS_USER_VERIFIED'];
+
+@Module({
+  imports: [UsersModule],
+  controllers: [AccountController, PagesController, StatusController],
+})
 export class AppModule {
   static register({ origin, dataDir }: Settings): DynamicModule {
     const database = TypeOrmModule.forRoot({
@@ -38,6 +45,8 @@ export class AppModule {
       store: { inject: [DataSource], useFactory: (db: DataSource) => new TypeOrmStore(db) },
       // An admin enrols a key that can be handed over, not the admin's own device.
       creationProfiles: { staff: { preset: 'securityKey', userVerification: 'required' } },
+      requestProfiles: { strict: { userVerification: 'required' } },
+      enrollmentLinks: { url: '/enrol' },
       firewall: { registration: { enabled: true } },
       controllers: {
         creation: {
@@ -52,7 +61,43 @@ export class AppModule {
             resultPath: '/admin/security/user/:user_id/devices/add',
             userEntityGuesser: RouteParamUserEntityGuesser,
             profile: 'staff',
-            access: ['ROLE_ADMIN', 'IS_USER_VERIFIED'],
+            access: ADMIN,
+          },
+          fromLink: {
+            optionsPath: '/enrol/options',
+            resultPath: '/enrol',
+            userEntityGuesser: EnrollmentLinkUserEntityGuesser,
+            access: ['PUBLIC_ACCESS'],
+          },
+        },
+        request: {
+          stepUp: {
+            optionsPath: '/verify/options',
+            resultPath: '/verify',
+            userEntityGuesser: CurrentUserEntityGuesser,
+            profile: 'strict',
+            access: ['IS_AUTHENTICATED_FULLY'],
+          },
+        },
+        credentials: {
+          mine: {
+            path: '/profile/security/devices',
+            userEntityGuesser: CurrentUserEntityGuesser,
+            access: ['IS_AUTHENTICATED_FULLY'],
+          },
+          // A stolen key must go even if it is the user's only one. A link then lets them back in.
+          anyones: {
+            path: '/admin/security/user/:user_id/devices',
+            userEntityGuesser: RouteParamUserEntityGuesser,
+            allowLastRemoval: true,
+            access: ADMIN,
+          },
+        },
+        links: {
+          fromAdminDashboard: {
+            path: '/admin/security/user/:user_id/links',
+            userEntityGuesser: RouteParamUserEntityGuesser,
+            access: [...ADMIN, 'IS_RECENTLY_VERIFIED'],
           },
         },
       },

@@ -1,39 +1,51 @@
 // Each form names its flow in `data-flow`, its route in `action`, and the next page in `data-next`.
-import { WebauthnClientError, login, register } from 'nestjs-webauthn/browser';
+import {
+  addPasskey,
+  configure,
+  login,
+  logout,
+  passkeyFetch,
+  redeemLink,
+  register,
+  removePasskey,
+  renamePasskey,
+} from 'nestjs-webauthn/browser';
+
+configure({ endpoints: { stepUp: { resultUrl: '/verify' } } });
 
 function field(form: HTMLFormElement, name: string): string | undefined {
   const value = new FormData(form).get(name);
   return (typeof value === 'string' && value.trim()) || undefined;
 }
 
-async function createPasskey(form: HTMLFormElement): Promise<void> {
-  const input = {
-    resultUrl: form.action,
-    username: field(form, 'username'),
-    displayName: field(form, 'displayName'),
-    label: field(form, 'label'),
-  };
-  try {
-    await register(input);
-  } catch (error) {
-    if (!(error instanceof WebauthnClientError && error.code === 'verification_required'))
-      throw error;
-    // Some minutes after a login, adding a passkey takes fresh proof with an existing one.
-    await login({ username: form.dataset.user });
-    await register(input);
-  }
+async function call(method: string, url: string): Promise<Response> {
+  const response = await passkeyFetch(url, { method });
+  if (!response.ok) throw new Error('That did not work. Please try again.');
+  return response;
 }
 
-async function runFlow(form: HTMLFormElement): Promise<void> {
-  if (form.dataset.flow === 'register') {
-    await createPasskey(form);
-  } else if (form.dataset.flow === 'login') {
-    await login({ username: field(form, 'username') });
-  } else {
-    const response = await fetch(form.action, { method: 'POST' });
-    if (!response.ok) throw new Error('Logging out failed. Please try again.');
-  }
+async function issueLink(form: HTMLFormElement): Promise<void> {
+  const { url } = (await (await call('POST', form.action)).json()) as { url: string };
+  form.querySelector('output')?.replaceChildren(url);
 }
+
+const FLOWS: Record<string, (form: HTMLFormElement) => Promise<unknown>> = {
+  register: (form) =>
+    register({
+      username: field(form, 'username') ?? '',
+      displayName: field(form, 'displayName'),
+      label: field(form, 'label'),
+    }),
+  login: (form) => login({ username: field(form, 'username') }),
+  logout: () => logout(),
+  add: (form) => addPasskey({ resultUrl: form.action, label: field(form, 'label') }),
+  redeem: (form) => redeemLink({ resultUrl: form.action }),
+  rename: (form) =>
+    renamePasskey(form.dataset.key ?? '', field(form, 'label') ?? '', { url: form.action }),
+  remove: (form) => removePasskey(form.dataset.key ?? '', { url: form.action }),
+  issueLink,
+  close: (form) => call('DELETE', form.action),
+};
 
 function showProblem(text: string): void {
   document.querySelector('[role=alert]')?.replaceChildren(text);
@@ -44,8 +56,8 @@ async function submit(form: HTMLFormElement): Promise<void> {
   showProblem('');
   button?.toggleAttribute('disabled', true);
   try {
-    await runFlow(form);
-    location.assign(form.dataset.next ?? '/');
+    await FLOWS[form.dataset.flow ?? '']?.(form);
+    if (form.dataset.next) location.assign(form.dataset.next);
   } catch (error) {
     showProblem(error instanceof Error ? error.message : String(error));
   } finally {

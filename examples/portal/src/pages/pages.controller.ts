@@ -6,7 +6,7 @@ import { User } from '../users/user.entity.js';
 import { UsersService } from '../users/users.service.js';
 import { sendPage } from './layout.js';
 import { RefusalFilter } from './refusal.filter.js';
-import { accountPage, adminPage, loginPage, signUpPage } from './views.js';
+import { accountPage, adminPage, enrolPage, loginPage, signUpPage } from './views.js';
 
 @Controller()
 @UseFilters(RefusalFilter)
@@ -32,6 +32,11 @@ export class PagesController {
     sendPage(response, loginPage, user);
   }
 
+  @Get('enrol')
+  enrol(@Res() response: Response, @CurrentUser() user?: User): void {
+    sendPage(response, enrolPage, user);
+  }
+
   @Get('account')
   @IsGranted('IS_AUTHENTICATED_FULLY')
   async account(@Res() response: Response, @CurrentUser() user: User): Promise<void> {
@@ -46,6 +51,6 @@ export class PagesController {
       const passkeys = await this.webauthn.listCredentials(String(user.id));
       return { user, passkeys: passkeys.length };
     });
-    sendPage(response, adminPage(admin, await Promise.all(accounts)), admin);
+    sendPage(response, adminPage(await Promise.all(accounts)), admin);
   }
 }

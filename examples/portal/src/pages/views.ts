@@ -1,12 +1,7 @@
+import type { CredentialSummary } from 'nestjs-webauthn';
 import type { User } from '../users/user.entity.js';
 import { html, type Markup } from './html.js';
 import type { Page } from './layout.js';
-
-interface Passkey {
-  label: string | null;
-  createdAt: string;
-  lastUsedAt: string | null;
-}
 
 function time(moment: string | null): string {
   return moment === null
@@ -57,41 +52,66 @@ export const loginPage: Page = {
   `,
 };
 
+export const enrolPage: Page = {
+  title: 'Add a passkey to your account',
+  content: html`<form action="/enrol" data-flow="redeem" data-next="/login">
+    <button>Create a passkey</button>
+  </form>`,
+};
+
 export const refusedPage: Page = {
   title: 'Not allowed',
   content: html`<p>This page is for admins who logged in with a PIN or biometrics.</p>`,
 };
 
-export function accountPage(user: User, passkeys: Passkey[]): Page {
+export function accountPage(user: User, passkeys: CredentialSummary[]): Page {
   const rows = passkeys.map(
-    ({ label, createdAt, lastUsedAt }) =>
+    ({ key, label, createdAt, lastUsedAt }) =>
       html`<tr>
         <td>${label ?? 'Unnamed passkey'}</td>
         <td>${time(createdAt)}</td>
         <td>${time(lastUsedAt)}</td>
+        <td>
+          <form
+            action="/profile/security/devices"
+            data-flow="rename"
+            data-key="${key}"
+            data-next="/account"
+          >
+            <input name="label" maxlength="100" aria-label="New name" /><button>Rename</button>
+          </form>
+          <form
+            action="/profile/security/devices"
+            data-flow="remove"
+            data-key="${key}"
+            data-next="/account"
+          >
+            <button>Remove</button>
+          </form>
+        </td>
       </tr>`,
   );
   return {
     title: 'Your passkeys',
     content: html`
       <p>Logged in as <bdi>${user.displayName}</bdi> (<bdi>${user.name}</bdi>).</p>
-      ${table(['Name', 'Added', 'Last used'], rows)}
+      ${table(['Name', 'Added', 'Last used', 'Change'], rows)}
       <h2>Add a device</h2>
       <form
         method="post"
         action="/profile/security/devices/add"
-        data-flow="register"
+        data-flow="add"
         data-next="/account"
-        data-user="${user.name}"
       >
         <label>Passkey name (optional) <input name="label" maxlength="100" /></label>
         <button>Add a passkey</button>
       </form>
+      ${!user.admin && html`<form action="/account" data-flow="close" data-next="/login"><button>Delete my account</button></form>`}
     `,
   };
 }
 
-export function adminPage(admin: User, accounts: { user: User; passkeys: number }[]): Page {
+export function adminPage(accounts: { user: User; passkeys: number }[]): Page {
   const rows = accounts.map(
     ({ user, passkeys }) =>
       html`<tr>
@@ -102,9 +122,8 @@ export function adminPage(admin: User, accounts: { user: User; passkeys: number 
           <form
             method="post"
             action="/admin/security/user/${user.id}/devices/add"
-            data-flow="register"
+            data-flow="add"
             data-next="/admin"
-            data-user="${admin.name}"
           >
             <input
               name="label"
@@ -113,6 +132,9 @@ export function adminPage(admin: User, accounts: { user: User; passkeys: number 
               aria-label="Name of the key for ${user.name}"
             />
             <button>Enrol a key</button>
+          </form>
+          <form action="/admin/security/user/${user.id}/links" data-flow="issueLink">
+            <button>Issue a link</button><output></output>
           </form>
         </td>
       </tr>`,

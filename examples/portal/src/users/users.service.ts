@@ -29,6 +29,10 @@ export class UsersService implements UserProvider<User> {
     return { id: String(id), name, displayName, roles };
   }
 
+  async remove({ id }: User): Promise<void> {
+    await this.users.delete({ id });
+  }
+
   /** A taken name breaks the unique index, which the module reports as `username_taken`. */
   async create(
     { name, displayName }: { name: string; displayName: string },
