@@ -22,6 +22,7 @@ import {
   type Route,
 } from '../../server/src/internal.js';
 import { exchangeOf } from './guarding.js';
+import { documentRoute } from './openapi/document-route.js';
 import { RUNTIME, type RuntimeSource } from './runtime.token.js';
 import { LoginRouteGuard, loginOutcomeOf } from './webauthn-auth.guard.js';
 
@@ -79,5 +80,7 @@ export function controllerFor(route: Route, shared: readonly object[]): Type {
   decorate(Reflect.apply(UseGuards, undefined, [noStore, ...(endpoint.guards ?? [])]) as object);
   [...shared, ...(endpoint.decorators ?? [])].forEach(decorate);
   if (isLogin) decorate(UseGuards(LoginRouteGuard));
+  const handler: unknown = descriptor?.value;
+  if (typeof handler === 'function') documentRoute(route, Generated, handler);
   return Generated;
 }

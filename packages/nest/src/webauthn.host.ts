@@ -20,6 +20,7 @@ import {
   type HttpResponse,
   type Runtime,
 } from '../../server/src/internal.js';
+import { findEmitter, listenersIn, type Emitter } from './event-emitter.js';
 import { checkDecoratedAttributes } from './is-granted.decorator.js';
 import { WEBAUTHN_OPTIONS } from './module-options.js';
 import { resolveSlot } from './resolve-slot.js';
@@ -28,7 +29,10 @@ import { resolveSlot } from './resolve-slot.js';
 @Injectable()
 export class WebauthnHost implements OnModuleInit, OnApplicationBootstrap, OnApplicationShutdown {
   readonly #logger = new Logger('Webauthn');
-  readonly events = new Events(this.#logger);
+  readonly events = new Events(this.#logger, (name) =>
+    this.#emitter ? listenersIn(this.#emitter, name) : [],
+  );
+  #emitter?: Emitter;
   #runtime?: Runtime | Promise<Runtime>;
   #stop?: () => void;
 
@@ -62,6 +66,7 @@ export class WebauthnHost implements OnModuleInit, OnApplicationBootstrap, OnApp
   }
 
   async #start(): Promise<Runtime> {
+    this.#emitter = findEmitter(this.modules);
     const filled: FilledSlot[] = [];
     checkOptions(this.options, filled);
     const slots = new Slots();

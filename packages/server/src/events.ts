@@ -82,10 +82,10 @@ type Listeners = { [Name in keyof WebauthnEvents]?: Set<Listener<Name>> };
 export class Events {
   readonly #listeners: Listeners = {};
 
-  /** `forward` gets every event, for the framework's own emitter. */
+  /** `forward` names more listeners of an event: those of the framework's own emitter. */
   constructor(
     private readonly logger: Logger,
-    private readonly forward?: (name: string, event: object) => unknown,
+    private readonly forward?: (name: string) => ((event: object) => unknown)[],
   ) {}
 
   on<Name extends keyof WebauthnEvents>(name: Name, listener: Listener<Name>): () => void {
@@ -96,9 +96,7 @@ export class Events {
   }
 
   emit<Name extends keyof WebauthnEvents>(name: Name, event: WebauthnEvents[Name]): void {
-    const { forward } = this;
-    if (forward) void this.#deliver(name, () => forward(name, event));
-    for (const listener of this.#listeners[name] ?? []) {
+    for (const listener of [...(this.forward?.(name) ?? []), ...(this.#listeners[name] ?? [])]) {
       void this.#deliver(name, () => listener(event));
     }
   }

@@ -2,6 +2,13 @@ import type { HttpRequest } from '../http/exchange.js';
 import type { Identity } from '../logins/logins.js';
 import type { Runtime } from '../runtime.js';
 
+const disowned = new WeakSet<HttpRequest>();
+
+/** Whether the request came with a login that does not count: a revoked one, or another tenant's. */
+export function hasVoidLogin(request: HttpRequest): boolean {
+  return disowned.has(request);
+}
+
 /** Says who is logged in, and what their passkey has shown, as far as that passkey still counts. */
 export async function identify(runtime: Runtime, request: HttpRequest): Promise<Identity | null> {
   const { logins, tenants, revocations } = runtime;
@@ -9,15 +16,20 @@ export async function identify(runtime: Runtime, request: HttpRequest): Promise<
   if (!identity?.token) return identity;
 
   const { token } = identity;
-  const { userId, credentialKey, loginCredentialKey: loginKey } = token;
+  const { credentialKey, loginCredentialKey: loginKey } = token;
   if (token.rpId !== (await tenants.of(request)).id) {
-    return loginKey === null ? { ...identity, token: null } : null;
+    if (loginKey === null) return { ...identity, token: null };
+    disowned.add(request);
+    // That clears `request.user`. A session is spared, because it is still good at its own tenant.
+    if (logins.isStateless) await logins.logOut(request);
+    return null;
   }
-  if (loginKey !== null && !(await revocations.isActive(loginKey, userId))) {
+  if (loginKey !== null && !(await revocations.isActive(loginKey, token))) {
+    disowned.add(request);
     await logins.logOut(request);
     return null;
   }
-  if (credentialKey === loginKey || (await revocations.isActive(credentialKey, userId)))
+  if (credentialKey === loginKey || (await revocations.isActive(credentialKey, token)))
     return identity;
 
   // Only the passkey of a step-up is gone. The login stands, without what the step-up showed.

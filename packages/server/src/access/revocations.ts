@@ -1,4 +1,4 @@
-import type { WebauthnStore } from '../store/store.js';
+import type { Owner, WebauthnStore } from '../store/store.js';
 
 /** How long another instance's removal may go unseen here. */
 const RECHECK_AFTER = 5000;
@@ -7,13 +7,13 @@ const MAX_ENTRIES = 100_000;
 /** Says whether a credential is still in use, without asking the store at every request. */
 export class Revocations {
   // The owner of each enabled credential, or null. Emptied whole, which bounds its age and size.
-  #owners = new Map<string, Promise<string | null>>();
+  #owners = new Map<string, Promise<Owner | null>>();
   #emptiedAt = 0;
 
   constructor(private readonly store: WebauthnStore) {}
 
   /** The owner counts, because anyone can register a removed credential's ID as their own. */
-  async isActive(key: string, userId: string): Promise<boolean> {
+  async isActive(key: string, { rpId, userId }: Owner): Promise<boolean> {
     const now = Date.now();
     if (Math.abs(now - this.#emptiedAt) >= RECHECK_AFTER || this.#owners.size >= MAX_ENTRIES) {
       this.forget();
@@ -24,7 +24,8 @@ export class Revocations {
     owners.set(key, lookUp);
     let isActive = false;
     try {
-      isActive = (await lookUp) === userId;
+      const owner = await lookUp;
+      isActive = owner?.rpId === rpId && owner.userId === userId;
       return isActive;
     } finally {
       // Neither an outage nor a refusal is kept: another instance may enable the credential again.
@@ -37,8 +38,9 @@ export class Revocations {
     this.#owners = new Map();
   }
 
-  async #ownerOf(key: string): Promise<string | null> {
+  async #ownerOf(key: string): Promise<Owner | null> {
     const credential = await this.store.findCredential(key);
-    return credential && !credential.disabled ? credential.userId : null;
+    if (!credential || credential.disabled) return null;
+    return { rpId: credential.rpId, userId: credential.userId };
   }
 }

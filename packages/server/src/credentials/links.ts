@@ -40,23 +40,29 @@ export async function issueLink(
 
 /** Revokes one of a user's links, or all. Returns how many there were. */
 export async function revokeLinks(
-  { store, events }: Runtime,
+  { store, events, logger }: Runtime,
   actor: Actor,
   owner: Owner,
   key?: string,
 ): Promise<number> {
   const count = key === undefined || isKey(key) ? await store.removeLinks(owner, key) : 0;
-  if (count > 0) events.emit('webauthn.link.revoked', { ...actor, ...owner, key: key ?? null });
+  if (count > 0) {
+    logger.log(`User ${quote(owner.userId)} had ${count} of their enrolment links revoked.`);
+    events.emit('webauthn.link.revoked', { ...actor, ...owner, key: key ?? null });
+  }
   return count;
 }
 
 /** Only a registration spends a link. Anywhere else, it could be used again and again. */
-export function checkLinksAllowed({ kind, key }: Endpoint): void {
-  if (kind === 'creation') return;
-  throw configurationError(
-    `${key}.userEntityGuesser`,
-    'links are redeemed by creation controllers only.',
-  );
+export function checkLinksAllowed({ kind, key, optionsMethod }: Endpoint): void {
+  if (kind !== 'creation') {
+    const mend = 'links are redeemed by creation controllers only.';
+    throw configurationError(`${key}.userEntityGuesser`, mend);
+  }
+  if (optionsMethod === 'GET') {
+    const mend = "GET would put a link's token in the URL, and so in access logs. Use POST.";
+    throw configurationError(`${key}.optionsMethod`, mend);
+  }
 }
 
 /** Finds a link without spending it. Expired, spent and invented ones get the same refusal. */

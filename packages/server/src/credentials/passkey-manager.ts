@@ -1,4 +1,4 @@
-import { WebauthnError } from '../../../core/src/index.js';
+import { WebauthnError, quote } from '../../../core/src/internal.js';
 import type { Actor } from '../events.js';
 import { parseLabel } from '../http/bodies.js';
 import { auditCredentials, type AuditFinding } from '../records/audit.js';
@@ -98,9 +98,10 @@ export class PasskeyManager {
 
   /** Erases a user's passkeys, handles, evidence and links, at every tenant. */
   async eraseUser(userId: string | number): Promise<void> {
-    const { store, revocations } = await this.runtime();
+    const { store, revocations, logger } = await this.runtime();
     await store.eraseUser(String(userId));
     revocations.forget();
+    logger.log(`User ${quote(String(userId))} was erased.`);
   }
 
   /** Issues a link with which its holder can enrol one passkey for this user. */

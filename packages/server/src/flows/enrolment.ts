@@ -32,8 +32,9 @@ export function announceRegistration(call: Call, credential: StoredCredential): 
 
 export async function startEnrolment(call: Call): Promise<Started<CreationOptions>> {
   const { runtime, endpoint, party } = call;
-  const wish = parseOptionsBody(call.body, runtime.limits);
+  // The guesser comes first, so that a link's token is hidden before a bad body is reported.
   const target = await findTarget(call);
+  const wish = parseOptionsBody(call.body, runtime.limits);
   checkReverified(call, target);
   const { entity, credentials } = target;
   const { replaces } = wish;
@@ -87,7 +88,7 @@ async function enrol(
   const replaced = target.credentials.find(({ key }) => key === replaces);
   if (replaced) {
     announceChange({ runtime, actor: eventOf(call), owner, key: replaced.key }, 'removed');
-    if (target.isActor) await signalAccepted(call, replaced);
+    if (target.isActor || link) await signalAccepted(call, replaced);
   }
   const { extensions } = registration;
   return { user: account.user, credential, token: identity?.token ?? null, extensions, signals };

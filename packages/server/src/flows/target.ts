@@ -1,5 +1,6 @@
 import { WebauthnError, grantsVerification } from '../../../core/src/internal.js';
 import { isRecentlyVerified } from '../access/attributes.js';
+import { hasVoidLogin } from '../access/identity.js';
 import { checkLinksAllowed, findLink } from '../credentials/links.js';
 import type { Owner, StoredCredential, StoredLink } from '../store/store.js';
 import type { Account } from '../users/accounts.js';
@@ -23,6 +24,10 @@ export interface Target {
 /** Asks the endpoint's guesser. Of its answer, only the user's id and names are believed. */
 export async function findTarget(call: Call): Promise<Target> {
   const { runtime, endpoint, party, request, body } = call;
+  // With no `access`, only the app's guards have judged the request, and they believed its login.
+  if (!endpoint.access?.length && hasVoidLogin(request)) {
+    throw new WebauthnError('not_authenticated');
+  }
   const actorId = call.identity?.account.id ?? null;
   const users = new UserEntityRepository(() => runtime, party.id);
   const guesser = runtime.slots.get(endpoint.userEntityGuesser);

@@ -1,4 +1,4 @@
-import type { RequestOptions } from '../../../core/src/index.js';
+import { WebauthnError, type RequestOptions } from '../../../core/src/index.js';
 import { takeAssertion, verifyAssertion, type VerifiedAssertion } from '../ceremonies/assertion.js';
 import { mismatch } from '../ceremonies/pending.js';
 import { openRequest } from '../ceremonies/request.js';
@@ -6,13 +6,22 @@ import { stepUpCredentials, verifyStepUp } from '../ceremonies/step-up.js';
 import { parseOptionsBody } from '../http/bodies.js';
 import type { Call, CeremonyResult, Started } from './call.js';
 import { credentialsOrDecoys, logInAs, startByUsername } from './login.js';
-import { findTarget } from './target.js';
+import { findTarget, type Target } from './target.js';
+
+async function findVerifiedUser(call: Call): Promise<Target> {
+  const target = await findTarget(call);
+  if (call.endpoint.sameCredential && !target.isActor) {
+    const code = call.identity ? 'access_denied' : 'not_authenticated';
+    throw new WebauthnError(code, 'sameCredential verifies only the user who is logged in.');
+  }
+  return target;
+}
 
 export async function startVerification(call: Call): Promise<Started<RequestOptions>> {
   if (!call.endpoint.userEntityGuesser) return startByUsername(call);
 
   const wish = parseOptionsBody(call.body, call.runtime.limits);
-  const target = await findTarget(call);
+  const target = await findVerifiedUser(call);
   const allow = target.isActor
     ? stepUpCredentials(call, target.credentials)
     : await credentialsOrDecoys(call, target.account.name, target.credentials);
@@ -20,7 +29,7 @@ export async function startVerification(call: Call): Promise<Started<RequestOpti
 }
 
 async function verifyTarget(call: Call): Promise<VerifiedAssertion> {
-  const target = call.endpoint.userEntityGuesser ? await findTarget(call) : null;
+  const target = call.endpoint.userEntityGuesser ? await findVerifiedUser(call) : null;
   const presented = await takeAssertion(call);
   if (target && target.account.id !== presented.ceremony.userId) {
     throw mismatch('was opened for another user');

@@ -84,6 +84,10 @@ function ceremonyRoutes(
 
 function routesOfEndpoint(endpoint: Endpoint): Route[] {
   const { method = 'POST', path = '' } = endpoint;
+  if (['credentials', 'links'].includes(endpoint.kind) && /:key\b/.test(path)) {
+    const mend = 'its routes add :key themselves. Leave it out, or give it another name.';
+    throw configurationError(`${endpoint.key}.path`, mend);
+  }
   const one = `${path.replace(/\/$/, '')}/:key`;
   switch (endpoint.kind) {
     case 'login':

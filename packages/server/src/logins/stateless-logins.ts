@@ -64,7 +64,19 @@ export class StatelessLogins implements Logins {
 
   #remember(request: HttpRequest, identity: Identity | null): void {
     this.#identities.set(request, identity);
-    if (identity) request.user ??= identity.account.user;
+    if (identity && (!request.user || this.#isAnother(request.user, identity.account))) {
+      request.user = identity.account.user;
+    }
+  }
+
+  /** A route must not act for one account when our guards have checked another. */
+  #isAnother(user: unknown, { id }: Account): boolean {
+    try {
+      return this.parts.accounts.describe(user).id !== id;
+    } catch {
+      // Not a user object: the app's own guard has left its claims there, and its routes read them.
+      return false;
+    }
   }
 
   async #resolve(resolver: TokenResolver, request: HttpRequest): Promise<Identity | null> {
@@ -78,7 +90,8 @@ export class StatelessLogins implements Logins {
       logger.debug(`The token resolver refused a request: ${quote(messageOf(error))}`);
       return null;
     }
-    if (resolved?.userId == null) return null;
+    // String() would also turn a list that holds an id into that id.
+    if (!resolved || !['string', 'number'].includes(typeof resolved.userId)) return null;
     const { token = null } = resolved;
     const account = await accounts.byId(String(resolved.userId), (await tenants.of(request)).id);
     // Facts that cannot be read could not be revoked either, so they void the login.

@@ -47,6 +47,9 @@ export class RouteParamUserEntityGuesser implements UserEntityGuesser {
 /** Names the user of the enrolment link whose `token` is in the body of both requests. */
 export class EnrollmentLinkUserEntityGuesser implements UserEntityGuesser {
   findUserEntity(_: HttpRequest, { body, redeemLink }: GuesserContext): Promise<UserEntity> {
-    return redeemLink(isObject(body) ? body.token : undefined);
+    if (!isObject(body) || !Object.hasOwn(body, 'token')) return redeemLink(undefined);
+    // Events and handlers carry the request, and whatever logs it must not print a live token.
+    Reflect.defineProperty(body, 'token', { enumerable: false });
+    return redeemLink(body.token);
   }
 }
