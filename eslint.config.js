@@ -8,6 +8,7 @@ const MAY_IMPORT = {
   browser: [],
   server: ['core'],
   nest: ['server', 'core', '@nestjs/*'],
+  express: ['server', 'core', 'express'],
   typeorm: ['server', 'core', 'typeorm'],
   testing: ['server', 'core'],
 };
@@ -37,6 +38,14 @@ export default defineConfig(
   {
     files: ['**/*.js'],
     languageOptions: { globals: { console: 'readonly', process: 'readonly', URL: 'readonly' } },
+  },
+  {
+    files: ['**/*.cjs'],
+    languageOptions: {
+      sourceType: 'commonjs',
+      globals: { __dirname: 'readonly', process: 'readonly' },
+    },
+    rules: { '@typescript-eslint/no-require-imports': 'off' },
   },
   {
     files: ['{packages,examples}/*/src/**/*.ts'],

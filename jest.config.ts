@@ -11,6 +11,7 @@ const config: Config = {
       { useESM: true, tsconfig: '<rootDir>/test/tsconfig.json', diagnostics: false },
     ],
   },
+  resolver: '<rootDir>/test/support/resolver.cjs',
   moduleNameMapper: {
     '^nestjs-webauthn$': '<rootDir>/packages/nest/src/index.ts',
     '^nestjs-webauthn/(\\w+)$': '<rootDir>/packages/$1/src/index.ts',

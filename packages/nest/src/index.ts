@@ -7,5 +7,5 @@ export type {
   WebauthnModuleOptions,
   WebauthnOptionsFactory,
 } from './module-options.js';
-export { WebauthnAuthGuard, type WebauthnAuthGuardOptions } from './webauthn-auth.guard.js';
+export { WebauthnAuthGuard } from './webauthn-auth.guard.js';
 export { WebauthnModule } from './webauthn.module.js';

@@ -17,9 +17,9 @@ import {
   redirectAfter,
   setLocation,
   type CeremonyResult,
-  type FormLoginOptions,
   type HttpRequest,
   type HttpResponse,
+  type LoginRouteOptions,
   type StrategyOptions,
 } from '../../server/src/internal.js';
 import { exchangeOf, refuse } from './guarding.js';
@@ -31,20 +31,16 @@ export function loginOutcomeOf(request: HttpRequest): CeremonyResult | Refusal {
   return outcomes.get(request) ?? new Refusal(new WebauthnError('not_authenticated'));
 }
 
-/** What `WebauthnAuthGuard.for` takes. */
-export interface WebauthnAuthGuardOptions
-  extends Omit<StrategyOptions, 'response'>, FormLoginOptions {}
-
 /**
  * Logs in with the assertion in the request's body or `_assertion` field, through the `webauthn`
  * Passport strategy. After it, `request.user` is the user and `request.authInfo` the result.
  */
 @Injectable()
 export class WebauthnAuthGuard extends AuthGuard('webauthn') {
-  protected readonly settings: WebauthnAuthGuardOptions = {};
+  protected readonly settings: LoginRouteOptions = {};
 
   /** A guard for a form that redirects, or for the ceremonies of a request controller. */
-  static for(settings: WebauthnAuthGuardOptions): Type<CanActivate> {
+  static for(settings: LoginRouteOptions): Type<CanActivate> {
     checkFormLogin(settings);
     return mixin(
       class extends WebauthnAuthGuard {

@@ -47,7 +47,7 @@ export type { CreationProfileOptions, RequestProfileOptions } from './config/pro
 export type { Slot } from './config/slots.js';
 export type { EnrollmentLink } from './credentials/links.js';
 export type { CredentialSummary } from './credentials/summary.js';
-export type { WebauthnEvents } from './events.js';
+export type { Logger, WebauthnEvents } from './events.js';
 export type { CeremonyResult } from './flows/call.js';
 export type { Signal } from './flows/signals.js';
 export type { Exchange, HttpRequest, HttpResponse } from './http/exchange.js';
@@ -58,6 +58,7 @@ export type { ResolvedToken, TokenResolver } from './logins/stateless-logins.js'
 export { LocalMetadata } from './metadata/local-metadata.js';
 export { MetadataBlob, type MetadataBlobOptions } from './metadata/metadata-blob.js';
 export type { MetadataSource } from './metadata/source.js';
+export type { LoginRouteOptions } from './passport/form-login.js';
 export type { AuditFinding } from './records/audit.js';
 export type { ImportOptions, ImportReport } from './records/import.js';
 export { WebauthnService } from './service.js';

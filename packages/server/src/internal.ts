@@ -10,16 +10,22 @@ export { endpointsOf, type Endpoint } from './config/endpoints.js';
 export type { RouteOptions } from './config/route-options.js';
 export { ROUTE_KEYS, checkOptions, checkRouteOptions } from './config/schema.js';
 export { Slots, isClass, isFactory, type Class, type FilledSlot } from './config/slots.js';
-export { Events, type Logger } from './events.js';
+export { Events } from './events.js';
 export { logRefusal } from './flows/call.js';
 export { forbidCaching } from './http/exchange.js';
 export { presentSuccess, respond } from './http/presenters.js';
 export { Refusal, toRefusal } from './http/refusal.js';
 export { sendReply, setLocation } from './http/reply.js';
 export { routesOf, type Route } from './http/routes.js';
-export { installPassport, outcomeOf, type StrategyOptions } from './passport/strategy.js';
+export {
+  installPassport,
+  logInAt,
+  loginEndpoint,
+  outcomeOf,
+  type StrategyOptions,
+} from './passport/strategy.js';
 export { createRuntime, type Runtime } from './runtime.js';
 export { enforceConfirmation } from './flows/confirmation.js';
 export { documentRoutesOf } from './http/documents.js';
-export { checkFormLogin, redirectAfter, type FormLoginOptions } from './passport/form-login.js';
+export { checkFormLogin, redirectAfter } from './passport/form-login.js';
 export { appOf } from './passport/apps.js';

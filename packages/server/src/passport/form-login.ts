@@ -5,8 +5,10 @@ import type { Refusal } from '../http/refusal.js';
 import type { LoginFailure } from '../logins/logins.js';
 import type { Runtime } from '../runtime.js';
 
-/** Where a form login sends the browser. Both are paths on this site. */
-export interface FormLoginOptions {
+/** How a login route of the app's own works. The redirects are paths on this site. */
+export interface LoginRouteOptions {
+  /** The request controller whose options the assertion answers. Default: the firewall's login. */
+  endpoint?: string;
   /** After a login, unless the form's `_target_path` names another local path. */
   successRedirect?: string;
   /** After a failure, which `takeLoginFailure` then gives to the page. */
@@ -20,7 +22,7 @@ function isLocalPath(path: unknown): path is string {
   );
 }
 
-export function checkFormLogin(options: FormLoginOptions): void {
+export function checkFormLogin(options: LoginRouteOptions): void {
   for (const key of ['successRedirect', 'failureRedirect'] as const) {
     if (options[key] === undefined || isLocalPath(options[key])) continue;
     throw configurationError(key, 'give a path on this site, such as "/account".');
@@ -32,7 +34,7 @@ export async function redirectAfter(
   { logins, limits }: Runtime,
   request: HttpRequest,
   outcome: CeremonyResult | Refusal,
-  { successRedirect, failureRedirect }: FormLoginOptions,
+  { successRedirect, failureRedirect }: LoginRouteOptions,
 ): Promise<string | undefined> {
   const form = isObject(request.body) ? request.body : {};
   if (!(outcome instanceof WebauthnError)) {

@@ -21,7 +21,7 @@ export interface StrategyOptions {
 
 type Verified = (error: unknown, user?: unknown, info?: unknown) => void;
 
-function loginEndpoint(runtime: Runtime, name: string | undefined): Endpoint {
+export function loginEndpoint(runtime: Runtime, name: string | undefined): Endpoint {
   return name === undefined
     ? endpointNamed(runtime, 'login')
     : endpointNamed(runtime, 'request', name);

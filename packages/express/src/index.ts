@@ -1,0 +1,3 @@
+export * from '../../server/src/index.js';
+export { createWebauthn, type Webauthn } from './create-webauthn.js';
+export type { ExpressWebauthnOptions } from './options.js';

@@ -1,0 +1,53 @@
+import type { ErrorRequestHandler, RequestHandler, Response } from 'express';
+import { WebauthnError } from '../../core/src/index.js';
+import {
+  Refusal,
+  forbidCaching,
+  logInAt,
+  logRefusal,
+  redirectAfter,
+  sendReply,
+  toRefusal,
+  type Exchange,
+  type LoginRouteOptions,
+  type Runtime,
+} from '../../server/src/internal.js';
+
+/** Sends the standard reply to one of our errors. Any other is thrown on. */
+export async function refuse(runtime: Runtime, response: Response, error: unknown): Promise<void> {
+  if (!(error instanceof WebauthnError) || response.headersSent) throw error;
+  const refusal = toRefusal(error);
+  // A flow logs its own refusals.
+  if (refusal !== error && refusal.status >= 500) logRefusal(runtime, 'A route', refusal);
+  forbidCaching(response);
+  await sendReply(response, refusal.toReply());
+}
+
+/** Middleware that goes on once `check` has passed, unless that has answered the request. */
+export function guarding(
+  runtime: Runtime,
+  check: (exchange: Exchange) => Promise<unknown>,
+): RequestHandler {
+  return (request, response, next) => {
+    check({ request, response })
+      .catch((error: unknown) => refuse(runtime, response, error))
+      .then(() => response.headersSent || next(), next);
+  };
+}
+
+export function errorHandler(runtime: Runtime): ErrorRequestHandler {
+  return (error, _request, response, next) => void refuse(runtime, response, error).catch(next);
+}
+
+export function authenticate(runtime: Runtime, options: LoginRouteOptions): RequestHandler {
+  return guarding(runtime, async (exchange) => {
+    const outcome = await logInAt(runtime, options.endpoint, exchange).catch((error: unknown) => {
+      if (error instanceof Refusal) return error;
+      throw error;
+    });
+    const redirect = await redirectAfter(runtime, exchange.request, outcome, options);
+    if (redirect) return sendReply(exchange.response, { redirect });
+    if (outcome instanceof Refusal) throw outcome;
+    Object.assign(exchange.request, { authInfo: outcome });
+  });
+}
