@@ -104,6 +104,10 @@ describe("one tenant's", () => {
         }),
       );
     expect(new URL(link.url).hostname).toBe(B);
+    const options = at(A, browser())
+      .post('/enrol/options')
+      .send({ token: tokenOf(link) });
+    expect(await outcome(options)).toBe('403 link_invalid');
     expect(await redeem(A)).toBe('403 link_invalid');
     expect(await redeem(B)).toBe('201');
   });
