@@ -3,6 +3,13 @@ import { addPasskey, logIn, signUp, verify } from 'nestjs-webauthn/testing';
 import { OK, answerAt, optionsAt, outcomeOf } from '../support/answers.js';
 import { controllers, device, startApp } from '../support/app.js';
 
+const LOGGED_IN = {
+  ...OK,
+  signals: ['allAcceptedCredentials', 'currentUserDetails'].map((type) => ({
+    type,
+    options: expect.any(Object),
+  })),
+};
 const CHALLENGE = expect.stringMatching(/^[\w-]{43}$/);
 const ada = { username: 'ada' };
 
@@ -71,7 +78,12 @@ describe('the shape of replies', () => {
         .expect(200)
         .expect('Cache-Control', 'no-store');
       const json = body.rp ? authenticator.create(body) : authenticator.get(body);
-      await agent.post(path).send(json).expect(201, OK).expect('Cache-Control', 'no-store');
+      const reply = await agent
+        .post(path)
+        .send(json)
+        .expect(201)
+        .expect('Cache-Control', 'no-store');
+      expect(reply.body).toEqual(path === '/login' ? LOGGED_IN : OK);
     }
     await agent.post('/logout').expect(200, OK).expect('Cache-Control', 'no-store');
   });
@@ -139,13 +151,17 @@ describe('the shape of replies', () => {
       'user_not_present',
       (m) => verify(m.agent, m.authenticator, { resultPath: '/verify', ...absent }),
     ],
-  ])('refuses %s with %i %s', async (_, status, errorCode, act) => {
+  ])('refuses %s with %i %s', async (name, status, errorCode, act) => {
     const app = await startApp();
     const reply = await act({ ...(await app.member('ada')), guest: app.browser() });
+    // Only these two leave the device with a passkey that the server does not hold.
+    const signals = ['a failed sign-up', 'a failed enrolment'].includes(name)
+      ? [{ type: 'unknownCredential', options: expect.any(Object) }]
+      : undefined;
     expect([reply.status, reply.headers['cache-control'], reply.body]).toEqual([
       status,
       'no-store',
-      { status: 'error', errorMessage: expect.stringMatching(/\w/), errorCode },
+      { status: 'error', errorMessage: expect.stringMatching(/\w/), errorCode, signals },
     ]);
   });
 
@@ -202,7 +218,7 @@ describe('routes', () => {
       .expect(200)
       .expect('Cache-Control', 'no-store');
     expect(body.allowCredentials).toMatchObject([{ id: key.credentials[0].id }]);
-    await agent.put('/in').send(key.get(body)).expect(201, OK);
+    expect((await agent.put('/in').send(key.get(body)).expect(201)).body).toEqual(LOGGED_IN);
     const creation = await agent.put('/devices/add/options').expect(200);
     await agent.patch('/devices/add').send(device().create(creation.body)).expect(201, OK);
     for (const path of [

@@ -76,10 +76,8 @@ describe('what real clients send', () => {
         ...overrides,
         credentialId: idOf(n),
       });
-      await agent
-        .post(path)
-        .send(change?.(json) ?? json)
-        .expect(201, OK);
+      const reply = await submit(agent, path, change?.(json) ?? json).expect(201);
+      expect(reply.body).toMatchObject(OK);
     };
     await run(first, '/register', { username: 'ada' }, 1);
     await run(second, '/devices/add', undefined, 2);
@@ -245,7 +243,8 @@ describe('ceremonies and deployment', () => {
       });
       expect(outcomeOf(response)).toBe(outcome);
       expect(app.log.join('\n')).toContain(`Expected origin ${ORIGIN}, received "${proxied}"`);
-      expect(response.text).not.toContain('localhost');
+      // A signal names the RP ID, which is public. An origin would have a scheme or a port.
+      expect(response.text).not.toMatch(/\/\/localhost|localhost:/);
     },
   );
 

@@ -39,7 +39,8 @@ async function startWithUsers(store, options = {}) {
     await logIn(browser, authenticator, { username });
     return (await browser.get('/me')).body.user?.id ?? null;
   }
-  return { ...app, userAfter };
+  const recordsOf = (userId: string) => store.listCredentials({ rpId: source.rpId, userId });
+  return { ...app, userAfter, recordsOf };
 }
 
 const toAda = { userId: () => 'ada' };
@@ -148,7 +149,7 @@ describe.each([
     await app.service.importCredentials([record], toAda);
     await app.userAfter(authenticator);
     await app.service.importCredentials([record], toAda);
-    expect(await app.service.listCredentials('ada')).toMatchObject([{ signCount: 1 }]);
+    expect(await app.recordsOf('ada')).toMatchObject([{ signCount: 1 }]);
   });
 
   it('imports each row once when two runs overlap', async () => {
@@ -167,7 +168,7 @@ describe.each([
       createdAt: () => new Date(1000),
       lastUsedAt: () => 2000,
     });
-    const [stored] = await app.service.listCredentials('ada');
+    const [stored] = await app.recordsOf('ada');
     expect(stored).toMatchObject({ label: 'Blue key', createdAt: 1000, lastUsedAt: 2000 });
     expect(stored.attestation).toEqual({ ...attestation, trusted: false });
     expect(stored).not.toHaveProperty('owner');

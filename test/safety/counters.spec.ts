@@ -9,7 +9,8 @@ async function watched(settings = {}, options = {}) {
   const alarms: string[] = [];
   app.service.on('webauthn.counter.anomaly', () => alarms.push('counter'));
   app.service.on('webauthn.backup.changed', () => alarms.push('backup'));
-  const stored = async () => (await app.service.listCredentials(user.id))[0];
+  const stored = async () =>
+    (await app.store.listCredentials({ rpId: 'localhost', userId: user.id }))[0];
   const use = (overrides) => outcome(logIn(app.browser(), authenticator, { overrides }));
   return { agent, authenticator, alarms, stored, use };
 }

@@ -166,7 +166,7 @@ describe('insert, never upsert', () => {
 
   it('renames and deletes only for the owner', async () => {
     const { app, ada, bob } = await adaAndBob();
-    const [held] = await app.service.listCredentials(ada.user.id);
+    const [held] = await app.store.listCredentials({ rpId: 'localhost', userId: ada.user.id });
     const { store } = app;
     for (const stranger of [
       { rpId: 'localhost', userId: bob.user.id },

@@ -30,7 +30,7 @@ describe('verification has no back door', () => {
     const { agent, authenticator, user } = await app.member('ada', settings);
     await agent.get('/verified').expect(403);
     if (kind === 'imported') {
-      const [held] = await app.service.listCredentials(user.id);
+      const [held] = await app.store.listCredentials({ rpId: 'localhost', userId: user.id });
       await app.store.removeCredential(held, held.key, { keepOne: false });
       const credential = { ...held, uvInitialized: null };
       await app.store.addCredential({ credential, evidence: null }, { limit: 1 });
