@@ -10,6 +10,7 @@ const MAY_IMPORT = {
   nest: ['server', 'core', '@nestjs/*'],
   express: ['server', 'core', 'express'],
   typeorm: ['server', 'core', 'typeorm'],
+  redis: ['server', 'core'],
   testing: ['server', 'core'],
 };
 const OPTIONAL_PEERS = ['@nestjs/*', 'typeorm', 'express', 'ioredis', 'redis'];

@@ -5,6 +5,8 @@ import { describe, it } from '@jest/globals';
 interface Program {
   /** The names that it may have on the PATH, best first. */
   names: string[];
+  /** Where else it is looked for. */
+  folders?: string[];
   /** The environment variable that gives its path. When it is set, the PATH is not searched. */
   variable: string;
   /** How to get it, such as "apt-get install chromium". */
@@ -20,9 +22,9 @@ function isExecutable(path: string) {
   }
 }
 
-export function findProgram({ names, variable }: Program) {
+export function findProgram({ names, variable, folders: more = [] }: Program) {
   const given = process.env[variable];
-  const folders = (process.env.PATH ?? '').split(delimiter).filter(Boolean);
+  const folders = [...(process.env.PATH ?? '').split(delimiter).filter(Boolean), ...more];
   const candidates = given
     ? [given]
     : names.flatMap((name) => folders.map((folder) => join(folder, name)));

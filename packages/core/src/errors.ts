@@ -75,6 +75,7 @@ const PUBLIC_MESSAGES = {
   // The server
   trust_unavailable: 'Authenticators cannot be checked just now. Please try again shortly.',
   record_invalid: 'The credential record cannot be read.',
+  rate_limited: 'Too many requests. Please try again shortly.',
   store_unavailable: 'The service is unavailable. Please try again shortly.',
   configuration_invalid: 'Passkeys are not set up correctly on this server.',
 } as const;

@@ -53,6 +53,7 @@ export type { Signal } from './flows/signals.js';
 export type { Exchange, HttpRequest, HttpResponse } from './http/exchange.js';
 export type { Refusal } from './http/refusal.js';
 export type { Reply } from './http/reply.js';
+export type { RateLimit, RateLimiter } from './limiting/rate-limiter.js';
 export type { LoginFailure } from './logins/logins.js';
 export type { ResolvedToken, TokenResolver } from './logins/stateless-logins.js';
 export { LocalMetadata } from './metadata/local-metadata.js';

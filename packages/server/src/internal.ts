@@ -29,3 +29,4 @@ export { enforceConfirmation } from './flows/confirmation.js';
 export { documentRoutesOf } from './http/documents.js';
 export { checkFormLogin, redirectAfter } from './passport/form-login.js';
 export { appOf } from './passport/apps.js';
+export { flexibleLimiter } from './limiting/rate-limiter.js';

@@ -9,6 +9,7 @@ import type { WebauthnOptions } from './config/options.js';
 import type { Slots } from './config/slots.js';
 import { checkWiring } from './config/wiring.js';
 import type { Events, Logger } from './events.js';
+import { Throttle } from './limiting/throttle.js';
 import type { Logins } from './logins/logins.js';
 import { SessionLogins } from './logins/session-logins.js';
 import { StatelessLogins } from './logins/stateless-logins.js';
@@ -36,6 +37,7 @@ export interface Runtime {
   revocations: Revocations;
   voters: Voter[];
   accessControl: AccessControl;
+  throttle: Throttle;
   events: Events;
   logger: Logger;
   /** Begins the background work, once the app's listeners are in place. */
@@ -80,6 +82,7 @@ export function createRuntime(
     revocations: new Revocations(store),
     voters: (options.voters ?? []).map((voter) => slots.get(voter)),
     accessControl: new AccessControl(options.accessControl ?? []),
+    throttle: new Throttle(options.rateLimit, { slots, logger, timeout }),
     events,
     logger,
     start: () => sources.forEach((source) => source.start?.({ logger, onStatusChange })),

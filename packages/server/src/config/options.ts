@@ -7,6 +7,7 @@ import type {
 import type { AccessRule } from '../access/access-control.js';
 import type { Voter } from '../access/attributes.js';
 import type { HttpRequest } from '../http/exchange.js';
+import type { RateLimitOptions } from '../limiting/throttle.js';
 import type { MetadataSource } from '../metadata/source.js';
 import type { OptionsStorage } from '../store/options-storage.js';
 import type { WebauthnStore } from '../store/store.js';
@@ -83,6 +84,8 @@ export interface WebauthnSettings extends ProfileOptions {
   secret?: string;
   /** Bounds on what clients may send and keep. */
   limits?: Partial<Limits>;
+  /** Bounds how often a client may ask before it is logged in. Default: 600 requests a minute. */
+  rateLimit?: RateLimitOptions | false;
 }
 
 /** The whole configuration. It is checked at boot. */

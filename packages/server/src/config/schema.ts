@@ -1,6 +1,7 @@
 import { types } from 'node:util';
 import { isList, isObject } from '../../../core/src/internal.js';
 import type { AccessRule } from '../access/access-control.js';
+import type { RateLimitOptions } from '../limiting/throttle.js';
 import type { AndroidApp } from '../tenants/well-known.js';
 import {
   callback,
@@ -11,6 +12,7 @@ import {
   matching,
   namedSet,
   oneOf,
+  orFalse,
   rule,
   shape,
   slot,
@@ -135,6 +137,13 @@ const options = shape<WebauthnOptions>(
     secret: rule(
       'give at least 32 random characters.',
       (value) => typeof value === 'string' && value.length >= 32,
+    ),
+    rateLimit: orFalse(
+      shape<RateLimitOptions>({
+        requests: integer(1),
+        seconds: integer(1, 86_400),
+        limiter: slot('consume'),
+      }),
     ),
     limits: shape<Limits>({
       responseBytes: integer(1024),

@@ -71,7 +71,8 @@ export function eventOf({ request, endpoint, party, identity }: Call): RequestEv
 }
 
 export function logRefusal({ logger }: Runtime, where: string, refusal: Refusal): void {
-  const level = refusal.status >= 500 ? 'error' : 'warn';
+  // A flood of requests must not become a flood of log lines.
+  const level = refusal.status >= 500 ? 'error' : refusal.status === 429 ? 'debug' : 'warn';
   logger[level](`${where} refused a request (${refusal.code}): ${refusal.message}`);
 }
 
@@ -89,6 +90,8 @@ async function admit(call: Call): Promise<void> {
   call.identity = await (isFirewall(endpoint)
     ? runtime.logins.read(request)
     : identify(runtime, request));
+  const isCounted = isFirewall(endpoint) ? endpoint.kind !== 'logout' : !call.identity;
+  if (isCounted) await runtime.throttle.count(call);
   const denial = await findDenial(runtime, request, call.identity, endpoint.access ?? []);
   if (denial) throw denial;
 }

@@ -1,3 +1,4 @@
+import { setTimeout } from 'node:timers/promises';
 import {
   WebauthnError,
   buildCreationOptions,
@@ -74,7 +75,8 @@ async function createAccount(call: Call, registration: VerifiedRegistration): Pr
     throw new UsernameTakenError();
   } catch (error) {
     hasFailed = true;
-    if (created) await undoCreate(call, created);
+    // While the store is silent the undoing is slow too, and the client need not wait for it.
+    if (created) await Promise.race([undoCreate(call, created), setTimeout(500)]);
     throw error;
   }
 }

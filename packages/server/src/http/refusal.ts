@@ -28,6 +28,7 @@ const STATUSES: Partial<Record<WebauthnErrorCode, number>> = {
   too_many_credentials: 409,
   username_taken: 409,
   response_too_large: 413,
+  rate_limited: 429,
   configuration_invalid: 500,
   store_unavailable: 503,
   trust_unavailable: 503,

@@ -3,15 +3,21 @@ import type { OptionsStorage } from './options-storage.js';
 interface Entry {
   key: string;
   ceremony: string;
+  bytes: number;
   discardAt: number;
   older: Entry | null;
   newer: Entry | null;
 }
 
+/** The room that each ceremony adds to the whole. Long credential lists take that of many. */
+const BYTES_PER_CEREMONY = 1024;
+const LEAST_ROOM = 2 ** 24;
+
 /** Keeps pending ceremonies in this process. Past its capacity it drops the oldest. */
 export class MemoryOptionsStorage implements OptionsStorage {
   readonly #capacity: number;
   readonly #entries = new Map<string, Entry>();
+  #freeBytes: number;
   // A list beside the map: finding a Map's first key slows down with every key deleted before it.
   #oldest: Entry | null = null;
   #newest: Entry | null = null;
@@ -19,14 +25,18 @@ export class MemoryOptionsStorage implements OptionsStorage {
   /** @param options.maxCeremonies How many ceremonies may be pending. Default: 100000. */
   constructor(options: { maxCeremonies?: number } = {}) {
     this.#capacity = options.maxCeremonies ?? 100_000;
+    this.#freeBytes = Math.max(LEAST_ROOM, this.#capacity * BYTES_PER_CEREMONY);
   }
 
   async saveCeremony(key: string, ceremony: string, discardAt: number): Promise<void> {
     const now = Date.now();
-    while (this.#oldest && (this.#entries.size >= this.#capacity || this.#oldest.discardAt < now)) {
-      this.#remove(this.#oldest);
-    }
-    const entry: Entry = { key, ceremony, discardAt, older: this.#newest, newer: null };
+    // One character outside Latin-1 makes V8 keep the whole text in two bytes each.
+    const bytes = ceremony.length * (/[\u0100-\uffff]/.test(ceremony) ? 2 : 1);
+    const isFull = (): boolean => this.#entries.size >= this.#capacity || this.#freeBytes < bytes;
+    while (this.#oldest && (isFull() || this.#oldest.discardAt < now)) this.#remove(this.#oldest);
+
+    const entry: Entry = { key, ceremony, bytes, discardAt, older: this.#newest, newer: null };
+    this.#freeBytes -= bytes;
     if (this.#newest) this.#newest.newer = entry;
     this.#newest = entry;
     this.#oldest ??= entry;
@@ -40,7 +50,8 @@ export class MemoryOptionsStorage implements OptionsStorage {
     return entry.ceremony;
   }
 
-  #remove({ key, older, newer }: Entry): void {
+  #remove({ key, bytes, older, newer }: Entry): void {
+    this.#freeBytes += bytes;
     this.#entries.delete(key);
     if (older) older.newer = newer;
     else this.#oldest = newer;

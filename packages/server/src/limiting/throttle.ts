@@ -1,0 +1,56 @@
+import { publicError } from '../../../core/src/internal.js';
+import type { Slot, Slots } from '../config/slots.js';
+import type { Logger } from '../events.js';
+import { headerOf, type Exchange, type HttpRequest } from '../http/exchange.js';
+import { guardStore } from '../store/deadline.js';
+import { clientOf } from './client-address.js';
+import { flexibleLimiter, type RateLimit, type RateLimiter } from './rate-limiter.js';
+
+/** How often one client may call the firewall, or a controller while not logged in. */
+export interface RateLimitOptions extends Partial<RateLimit> {
+  /** Where requests are counted. Default: in this process. */
+  limiter?: Slot<RateLimiter>;
+}
+
+/** Applies the rate limit. */
+export class Throttle {
+  readonly #limit: RateLimit;
+  readonly #limiter: RateLimiter | null;
+  readonly #logger: Logger;
+  #hasWarned = false;
+
+  constructor(
+    options: RateLimitOptions | false = {},
+    { slots, logger, timeout }: { slots: Slots; logger: Logger; timeout: number },
+  ) {
+    const { requests = 600, seconds = 60, limiter } = options || {};
+    const own = slots.get(limiter);
+    this.#limit = { requests, seconds };
+    this.#limiter = options === false ? null : own ? guardStore(own, timeout) : flexibleLimiter();
+    this.#logger = logger;
+  }
+
+  /** Counts a request, and throws if its client is past the limit. */
+  async count({ request, response }: Exchange): Promise<void> {
+    this.#checkProxy(request);
+    const wait = await this.#limiter?.consume(clientOf(request.ip), this.#limit);
+    if (!wait) return;
+    const { requests, seconds } = this.#limit;
+    response.header('Retry-After', String(Math.ceil(wait / 1000)));
+    throw publicError(
+      'rate_limited',
+      `At most ${requests} requests in ${seconds} seconds, please.`,
+    );
+  }
+
+  /** An app that trusts its proxy takes the address from the header. */
+  #checkProxy(request: HttpRequest): void {
+    const forwarded = this.#hasWarned ? undefined : headerOf(request, 'x-forwarded-for');
+    if (!forwarded || forwarded.split(',').some((one) => one.trim() === request.ip)) return;
+    this.#hasWarned = true;
+    this.#logger.warn(
+      'A request carries X-Forwarded-For, but the app trusts no proxy. Behind one, all clients ' +
+        "share one rate limit, and HTTPS goes unseen. Set Express's 'trust proxy' or Fastify's trustProxy.",
+    );
+  }
+}
