@@ -1,8 +1,13 @@
 import { describe, it } from '@jest/globals';
-import { MemoryStore } from 'nestjs-webauthn';
-import { storeCases } from './store-cases.js';
+import { MemoryOptionsStorage, MemoryStore } from 'nestjs-webauthn';
+import { optionsStorageContract, storeContract } from 'nestjs-webauthn/testing';
 
 describe('MemoryStore', () => {
   const store = new MemoryStore();
-  for (const { name, run } of storeCases) it(name, () => run(store));
+  for (const { name, run } of storeContract) it(name, () => run(store));
+});
+
+describe('MemoryOptionsStorage', () => {
+  const storage = new MemoryOptionsStorage();
+  for (const { name, run } of optionsStorageContract) it(name, () => run(storage));
 });

@@ -5,8 +5,14 @@ import { afterAll, describe, expect, it, jest } from '@jest/globals';
 import libsql from 'libsql';
 import { TypeOrmStore } from 'nestjs-webauthn/typeorm';
 import { DataSource } from 'typeorm';
-import { use } from './cases/credentials.js';
-import { enrol, inAMinute, knownUser, newEntry, randomKey } from './records.js';
+import {
+  enrol,
+  inAMinute,
+  knownUser,
+  newEntry,
+  randomKey,
+  use,
+} from '../../packages/testing/src/contract/records.js';
 import { testTypeOrmStore } from './typeorm-suite.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'webauthn-sqlite-'));

@@ -1,4 +1,5 @@
 import { afterAll, beforeAll, expect, it } from '@jest/globals';
+import { storeContract } from 'nestjs-webauthn/testing';
 import { TypeOrmStore, webauthnEntities, webauthnMigrations } from 'nestjs-webauthn/typeorm';
 import { DataSource, type DataSourceOptions, type EntityManager } from 'typeorm';
 import {
@@ -10,8 +11,7 @@ import {
   newUser,
   race,
   randomKey,
-} from './records.js';
-import { storeCases } from './store-cases.js';
+} from '../../packages/testing/src/contract/records.js';
 
 /** Declares the tests that hold on every database. `options` must name an empty one. */
 export function testTypeOrmStore(options: DataSourceOptions) {
@@ -33,7 +33,7 @@ export function testTypeOrmStore(options: DataSourceOptions) {
   });
   afterAll(() => db.destroy());
 
-  for (const { name, run } of storeCases) it(name, () => run(store));
+  for (const { name, run } of storeContract) it(name, () => run(store));
 
   it('leaves the schema builder nothing to change after the migration', async () => {
     const { upQueries } = await db.driver.createSchemaBuilder().log();

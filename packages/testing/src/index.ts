@@ -1,4 +1,7 @@
 export type { CborInput } from './cbor.js';
+export type { ContractCase } from './contract/case.js';
+export { optionsStorageContract } from './contract/options-storage.js';
+export { storeContract } from './contract/store.js';
 export {
   addPasskey,
   logIn,

@@ -1,29 +1,17 @@
 import assert from 'node:assert/strict';
+import type { ContractCase } from './case.js';
 import {
   assertSame,
   enrol,
-  inAMinute,
   knownUser,
   newEntry,
   newLink,
   newUser,
   randomKey,
   randomText,
-  type StoreCase,
-} from '../records.js';
+} from './records.js';
 
-export const accountCases: StoreCase[] = [
-  {
-    name: 'gives a ceremony back once',
-    async run(store) {
-      const [key, other] = [randomKey(), randomKey()];
-      await store.saveCeremony(key, '{"n":1}', inAMinute());
-      await store.saveCeremony(other, '{"n":2}', inAMinute());
-      assert.equal(await store.takeCeremony(key), '{"n":1}');
-      assert.equal(await store.takeCeremony(key), null);
-      assert.equal(await store.takeCeremony(other), '{"n":2}');
-    },
-  },
+export const accountCases: ContractCase[] = [
   {
     name: 'keeps the first handle of a user at each relying party',
     async run(store) {
@@ -52,6 +40,15 @@ export const accountCases: StoreCase[] = [
       await assert.rejects(store.ensureHandle(newUser(), userHandle));
       const entry = newEntry(newUser({ userHandle }));
       assert.equal(await store.createAccount(async () => entry), 'user_exists');
+    },
+  },
+  {
+    name: 'finds nobody by the empty handle of an imported credential',
+    async run(store) {
+      for (const user of [await knownUser(store), await knownUser(store)]) {
+        await enrol(store, user, { userHandle: '' });
+        assert.equal(await store.findUserIdByHandle(user.rpId, ''), null);
+      }
     },
   },
   {
@@ -156,7 +153,7 @@ export const accountCases: StoreCase[] = [
       const { id } = await enrol(store, user);
       const link = newLink(user);
       await store.saveLink(link);
-      const add = (changes: object, limit: number) =>
+      const add = (changes: object, limit: number): Promise<string> =>
         store.addCredential(newEntry(user, changes), { limit, link: link.key });
       assert.equal(await add({ id }, 9), 'credential_taken');
       assert.equal(await add({}, 1), 'too_many_credentials');

@@ -1,15 +1,8 @@
 import assert from 'node:assert/strict';
-import { assertSame, enrol, knownUser, newEntry, randomKey, type StoreCase } from '../records.js';
+import type { ContractCase } from './case.js';
+import { assertSame, enrol, knownUser, newEntry, randomKey, use } from './records.js';
 
-export const use = {
-  signCount: 7,
-  backupEligible: false,
-  backupState: null,
-  uvInitialized: true,
-  lastUsedAt: 1_900_000_000_123,
-};
-
-export const credentialCases: StoreCase[] = [
+export const credentialCases: ContractCase[] = [
   {
     name: "lists one owner's credentials, disabled ones too, oldest first",
     async run(store) {
@@ -130,7 +123,7 @@ export const credentialCases: StoreCase[] = [
     async run(store) {
       const user = await knownUser(store);
       const [first, second] = [await enrol(store, user), await enrol(store, user)];
-      const set = (key: string, disabled: boolean) =>
+      const set = (key: string, disabled: boolean): Promise<string> =>
         store.setCredentialDisabled(user, key, { disabled, keepOne: true });
       assert.equal(await set(first.key, true), 'done');
       assert.equal(await set(second.key, true), 'last_credential');

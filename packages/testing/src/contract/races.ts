@@ -1,29 +1,19 @@
 import assert from 'node:assert/strict';
+import type { ContractCase } from './case.js';
 import {
   assertSame,
   assertTally,
   enrol,
-  inAMinute,
   knownUser,
   newEntry,
   newLink,
   newUser,
   race,
-  randomKey,
   randomText,
-  type StoreCase,
-} from '../records.js';
-import { use } from './credentials.js';
+  use,
+} from './records.js';
 
-export const raceCases: StoreCase[] = [
-  {
-    name: 'gives a ceremony to one of many simultaneous takers',
-    async run(store) {
-      const key = randomKey();
-      await store.saveCeremony(key, '{}', inAMinute());
-      assertTally(await race(12, () => store.takeCeremony(key)), { '{}': 1, null: 11 });
-    },
-  },
+export const raceCases: ContractCase[] = [
   {
     name: 'agrees on one handle and one secret among simultaneous callers',
     async run(store) {
@@ -97,17 +87,18 @@ export const raceCases: StoreCase[] = [
   {
     name: 'creates simultaneous accounts, whatever becomes of the others',
     async run(store) {
+      const refusal = new Error('refused');
       const entries = Array.from({ length: 12 }, () => newEntry(newUser()));
       const found = await Promise.all(
         entries.map(async (entry, index) => {
-          const createUser = async () => {
+          const createUser = async (): Promise<typeof entry> => {
             await new Promise((resolve) => setTimeout(resolve, 1));
-            if (index % 3 === 0) throw new Error('refused');
+            if (index % 3 === 0) throw refusal;
             return entry;
           };
           await store
             .createAccount(createUser)
-            .catch((error) => assert.equal(error.message, 'refused'));
+            .catch((error: unknown) => assert.equal(error, refusal));
           return store.findCredential(entry.credential.key);
         }),
       );

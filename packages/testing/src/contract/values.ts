@@ -1,28 +1,18 @@
 import assert from 'node:assert/strict';
+import type { RegistrationEvidence } from '../../../server/src/internal.js';
+import type { ContractCase } from './case.js';
 import {
+  AWKWARD_TEXTS,
   assertSame,
   enrol,
-  inAMinute,
   knownUser,
   newEntry,
   newLink,
   randomKey,
   randomText,
-  type StoreCase,
-} from '../records.js';
+} from './records.js';
 
-const AWKWARD_TEXTS = [
-  '🔑 Clé <b>"à"</b> 鍵',
-  "'; -- ? $1 :key \\",
-  'nul \u0000',
-  'half \ud83d',
-  '\\ud83d',
-  '007',
-  'null',
-  '{"$json":"1"}',
-];
-
-export const valueCases: StoreCase[] = [
+export const valueCases: ContractCase[] = [
   {
     name: 'keeps a 1023-byte ID, an ML-DSA-87 key and the highest counter',
     async run(store) {
@@ -55,7 +45,7 @@ export const valueCases: StoreCase[] = [
         ['Abcd', 'a '],
         ['aBcd', '\ud800'],
         ['abCd', '\ud801'],
-      ]) {
+      ] as const) {
         const user = await knownUser(store, { userId: stem + userEnd, userHandle: stem + end });
         held.push(await enrol(store, user, { id: stem + end }));
       }
@@ -66,19 +56,16 @@ export const valueCases: StoreCase[] = [
     },
   },
   {
-    name: 'keeps any user id, label and ceremony exactly',
+    name: 'keeps any user id and label exactly, however long or numeric',
     async run(store) {
       for (const text of [...AWKWARD_TEXTS, '42', 'é'.repeat(40_000)]) {
         const user = await knownUser(store, { userId: text });
         const held = await enrol(store, user, { label: text });
         const link = newLink(user, { actorId: text });
-        const ceremony = `{"z": ${JSON.stringify(text)},  "a": 1.0}`;
         await store.saveLink(link);
-        await store.saveCeremony(link.key, ceremony, inAMinute());
         assertSame(await store.listCredentials(user), [held]);
         assertSame(await store.findLink(link.key), link);
         assert.equal(await store.findUserIdByHandle(user.rpId, user.userHandle), text);
-        assert.equal(await store.takeCeremony(link.key), ceremony);
         await store.eraseUser(text);
       }
     },
@@ -86,10 +73,17 @@ export const valueCases: StoreCase[] = [
   {
     name: 'keeps evidence of over 64 KiB, and shows it only in a scan',
     async run(store) {
-      const { credential } = newEntry(await knownUser(store));
-      const evidence = {
-        options: { challenge: randomKey() },
-        response: [randomText(70_000), ...AWKWARD_TEXTS],
+      const user = await knownUser(store);
+      const { credential } = newEntry(user);
+      const evidence: RegistrationEvidence = {
+        endpoint: 'firewall.registration',
+        options: {
+          rp: { id: user.rpId, name: 'Example' },
+          user: { id: user.userHandle, name: 'name', displayName: 'Name' },
+          challenge: randomKey(),
+          pubKeyCredParams: [{ type: 'public-key', alg: -7 }],
+        },
+        response: { attestationObject: randomText(70_000), texts: AWKWARD_TEXTS },
       };
       assert.equal(await store.addCredential({ credential, evidence }, { limit: 1 }), 'added');
       assertSame(await store.findCredential(credential.key), credential);

@@ -1,18 +1,38 @@
 import { createHash, randomBytes } from 'node:crypto';
 import assert from 'node:assert/strict';
 import type {
+  CredentialUse,
   NewCredential,
   Owner,
   StoredCredential,
   StoredLink,
   WebauthnStore,
-} from '../../packages/server/src/internal.js';
+} from '../../../server/src/internal.js';
 
 // Every record is random, so that cases can share one store.
 
-export const randomKey = () => randomBytes(16).toString('hex');
-export const randomText = (bytes = 32) => randomBytes(bytes).toString('base64url');
-export const inAMinute = () => Date.now() + 60_000;
+export const randomKey = (): string => randomBytes(16).toString('hex');
+export const randomText = (bytes = 32): string => randomBytes(bytes).toString('base64url');
+export const inAMinute = (): number => Date.now() + 60_000;
+
+export const AWKWARD_TEXTS = [
+  '🔑 Clé <b>"à"</b> 鍵',
+  "'; -- ? $1 :key \\",
+  'nul \u0000',
+  'half \ud83d',
+  '\\ud83d',
+  '007',
+  'null',
+  '{"$json":"1"}',
+];
+
+export const use: CredentialUse = {
+  signCount: 7,
+  backupEligible: false,
+  backupState: null,
+  uvInitialized: true,
+  lastUsedAt: 1_900_000_000_123,
+};
 
 export type User = Owner & { userHandle: string };
 
@@ -50,7 +70,7 @@ export function newLink({ rpId, userId }: Owner, changes: Partial<StoredLink> = 
   return { rpId, userId, key: randomKey(), actorId: null, expiresAt: inAMinute(), ...changes };
 }
 
-export async function knownUser(store: WebauthnStore, changes: Partial<User> = {}) {
+export async function knownUser(store: WebauthnStore, changes: Partial<User> = {}): Promise<User> {
   const user = newUser(changes);
   await store.ensureHandle({ rpId: user.rpId, userId: user.userId }, user.userHandle);
   return user;
@@ -60,29 +80,24 @@ export async function enrol(
   store: WebauthnStore,
   user: User,
   changes: Partial<StoredCredential> = {},
-) {
+): Promise<StoredCredential> {
   const entry = newEntry(user, changes);
   assert.equal(await store.addCredential(entry, { limit: 64 }), 'added');
   return entry.credential;
 }
 
 /** Starts `count` calls at once. */
-export function race<T>(count: number, call: (index: number) => Promise<T>) {
+export function race<T>(count: number, call: (index: number) => Promise<T>): Promise<T[]> {
   return Promise.all(Array.from({ length: count }, (_, index) => call(index)));
 }
 
 /** Deep equality that ignores prototypes, which differ between Jest's realm and a driver's. */
-export function assertSame(actual: unknown, expected: unknown) {
+export function assertSame(actual: unknown, expected: unknown): void {
   assert.deepEqual(structuredClone(actual), structuredClone(expected));
 }
 
-export function assertTally(outcomes: unknown[], expected: Record<string, number>) {
+export function assertTally(outcomes: unknown[], expected: Record<string, number>): void {
   const tally: Record<string, number> = {};
   for (const outcome of outcomes.map(String)) tally[outcome] = (tally[outcome] ?? 0) + 1;
   assertSame(tally, expected);
-}
-
-export interface StoreCase {
-  name: string;
-  run(store: WebauthnStore): Promise<void>;
 }
