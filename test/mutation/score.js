@@ -1,0 +1,30 @@
+// Lists the mutants that Stryker's last run left alive, and fails if a group is under the bar.
+import { readFileSync } from 'node:fs';
+
+const BAR = 90;
+const KILLED = ['Killed', 'Timeout'];
+
+function groupOf(path) {
+  if (path.includes('/access/')) return 'Access checks';
+  return path.includes('origin') ? 'Origin matching' : 'Ceremony steps';
+}
+
+const report = new URL('../../build/mutation/report.json', import.meta.url);
+const groups = {};
+for (const [path, { mutants }] of Object.entries(JSON.parse(readFileSync(report, 'utf8')).files)) {
+  const group = (groups[groupOf(path)] ??= { mutants: 0, killed: 0 });
+  for (const { status, location, replacement } of mutants) {
+    group.mutants++;
+    if (KILLED.includes(status)) group.killed++;
+    else
+      console.log(
+        `${status} ${path}:${location.start.line}:${location.start.column} ${replacement}`,
+      );
+  }
+}
+
+for (const group of Object.values(groups)) {
+  group.percent = Math.floor((1000 * group.killed) / group.mutants) / 10;
+  if (group.percent < BAR) process.exitCode = 1;
+}
+console.table(groups);
