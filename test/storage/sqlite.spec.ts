@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { afterAll, describe, expect, it, jest } from '@jest/globals';
+import { afterAll, beforeAll, describe, expect, it, jest } from '@jest/globals';
 import libsql from 'libsql';
 import { TypeOrmStore } from 'nestjs-webauthn/typeorm';
 import { DataSource } from 'typeorm';
@@ -22,7 +22,9 @@ const file = (name: string) =>
 afterAll(() => rmSync(folder, { recursive: true }));
 
 describe('TypeOrmStore on SQLite', () => {
-  const { db, store, accounts, addAccount } = testTypeOrmStore(file('store.sqlite'));
+  const { opened, accounts, addAccount } = testTypeOrmStore(() => file('store.sqlite'));
+  let db: DataSource, store: TypeOrmStore;
+  beforeAll(() => void ({ db, store } = opened()));
 
   /** Shows `listener` each statement that `action` sends. */
   async function watching(
@@ -107,6 +109,10 @@ describe('TypeOrmStore on SQLite', () => {
     expect(await store.findCredential(held.key)).toEqual(held);
   });
 
+  it.each([0, -1, 1.5, NaN, Infinity, '100'])('refuses %p as maxCeremonies', (maxCeremonies) => {
+    expect(() => new TypeOrmStore(db, { maxCeremonies })).toThrow('maxCeremonies must be');
+  });
+
   it('says what to mend in a DataSource that is not ready or lacks the entities', async () => {
     const bare = new DataSource(file('bare.sqlite'));
     await expect(new TypeOrmStore(bare).findLink(randomKey())).rejects.toMatchObject({
@@ -120,5 +126,5 @@ describe('TypeOrmStore on SQLite', () => {
 });
 
 describe('TypeOrmStore on SQLite with an entity prefix', () => {
-  testTypeOrmStore({ ...file('prefixed.sqlite'), entityPrefix: 'app_', enableWAL: true });
+  testTypeOrmStore(() => ({ ...file('prefixed.sqlite'), entityPrefix: 'app_', enableWAL: true }));
 });

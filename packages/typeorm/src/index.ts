@@ -1,3 +1,3 @@
 export { webauthnEntities } from './entities.js';
 export { webauthnMigrations } from './migrations/index.js';
-export { TypeOrmStore } from './typeorm-store.js';
+export { TypeOrmStore, type TypeOrmStoreOptions } from './typeorm-store.js';

@@ -1,5 +1,5 @@
 import type { DataSource, EntityManager } from 'typeorm';
-import { WebauthnError } from '../../core/src/internal.js';
+import { WebauthnError, configurationError } from '../../core/src/internal.js';
 import {
   judgeAddition,
   judgeWithdrawal,
@@ -23,6 +23,12 @@ import * as links from './tables/links.js';
 import * as settings from './tables/settings.js';
 import * as users from './tables/users.js';
 
+/** The settings of a {@link TypeOrmStore}. */
+export interface TypeOrmStoreOptions {
+  /** About how many pending ceremonies to keep. Past it, the oldest are dropped. Default: 100,000. */
+  maxCeremonies?: number;
+}
+
 /**
  * Keeps everything in the app's SQLite, PostgreSQL, MariaDB or MySQL database. The DataSource needs
  * `webauthnEntities` and `webauthnMigrations`.
@@ -31,10 +37,17 @@ import * as users from './tables/users.js';
  * store: { inject: [DataSource], useFactory: (db) => new TypeOrmStore(db) }
  */
 export class TypeOrmStore implements WebauthnStore {
-  private readonly ceremonySweeper = new Sweeper('ceremonies');
+  private readonly ceremonySweeper: Sweeper;
   private readonly linkSweeper = new Sweeper('links');
 
-  constructor(private readonly dataSource: DataSource) {
+  constructor(
+    private readonly dataSource: DataSource,
+    { maxCeremonies = 100_000 }: TypeOrmStoreOptions = {},
+  ) {
+    if (!Number.isSafeInteger(maxCeremonies) || maxCeremonies < 1) {
+      throw configurationError('store', 'maxCeremonies must be a whole number, 1 or more.');
+    }
+    this.ceremonySweeper = new Sweeper('ceremonies', maxCeremonies);
     // Missing entities should stop the boot, but are known only once the DataSource is initialised.
     if (dataSource.isInitialized) Database.of(dataSource);
   }
