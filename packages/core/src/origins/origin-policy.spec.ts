@@ -22,6 +22,7 @@ describe('the origin policy', () => {
   it.each([
     ['https://example.com', { origins: ['https://EXAMPLE.com:443/'] }],
     ['https://app.example.com:8443', { origins: ['https://app.example.com:8443'] }],
+    ['https://a.eu1.example.com', { origins: ['https://a.eu1.example.com'] }],
     ['https://example.org', { relatedOrigins: ['https://example.org'] }],
     ['android:apk-key-hash:Ab-_', { origins: ['android:apk-key-hash:Ab-_'] }],
     ['http://localhost:3000', { id: 'localhost', origins: ['http://localhost:3000'] }],
@@ -73,6 +74,8 @@ describe('the origin policy', () => {
 
   it.each([
     [{ id: 'https://example.com:3000/' }, /"id".*such as "example.com"/],
+    [{ id: 'shop.example:3000' }, /"id".*such as "shop.example"/],
+    [{ id: 'my site' }, /"id".*such as "example.com"/],
     [{ id: 'Example.com' }, /"id".*lower-case/],
     [{ id: '127.0.0.1' }, /"id".*IP address/],
     [{ id: '[::1]' }, /"id".*IP address/],
@@ -84,6 +87,7 @@ describe('the origin policy', () => {
     [{ origins: ['http://example.com'], securedRpIds: ['example.org'] }, /"origins".*https/],
     [{ relatedOrigins: ['http://example.org'] }, /"relatedOrigins".*https/],
     [{ origins: ['android:apk-key-hash:AB:CD:EF'] }, /"origins".*unpadded base64url/],
+    [{ origins: ['my-android:apk-key-hash:Ab'] }, /"origins".*no origin/],
     [{ topOrigins: ['*'] }, /"topOrigins".*no origin/],
   ])('refuses the configuration %j, and says how to mend it', (options, mend) => {
     expect(() => policy(options)).toThrow(

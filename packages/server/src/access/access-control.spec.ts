@@ -25,6 +25,7 @@ describe('an accessControl rule', () => {
     [/^\/pay\/$/, '/pay', true],
     [/^\/$/, '/', true],
     [/^\/$/, '/a', false],
+    [/^(?!\/$)/, '/', false],
     [/^\/\p{L}+$/u, '/pay', true],
     [/\/pay$/y, '/a/pay', true],
   ])('for %s covers %s: %s', (path, url, covered) => {
@@ -65,6 +66,7 @@ describe('an accessControl rule', () => {
     ['/admin', '/api/v1/open', false],
     ['/api/admin', '/v1/admin', false],
     [/^\/$/, '/api', true],
+    [/^(?!\/(api\/?)?$)/, '/api', false],
   ])('for %s covers %s under a prefix and a version: %s', (path, url, covered) => {
     expect(matches([{ path }], { url }, [/^\/api/, /^\/v1/])).toEqual(covered ? [0] : []);
   });

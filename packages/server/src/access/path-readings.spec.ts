@@ -20,6 +20,7 @@ describe('the path of a request', () => {
   it.each([
     ['/a;b=c/d', ['/a']],
     ['/%61', ['/a']],
+    ['/a//b', ['/a/b']],
     ['//a///b', ['/a/b']],
     ['/a\\b', ['/a/b']],
     ['/a/./b', ['/a/b']],

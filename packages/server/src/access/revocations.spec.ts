@@ -1,5 +1,6 @@
 import { afterEach, describe, expect, it, jest } from '@jest/globals';
 import { startRuntime } from '../../../../test/support/runtime.js';
+import { Revocations } from './revocations.js';
 
 async function start() {
   const { runtime, store, owner, remove } = await startRuntime();
@@ -45,6 +46,21 @@ describe('the passkey behind a login', () => {
     expect(await isActive()).toBe(false);
     await setDisabled(false);
     expect(await isActive()).toBe(true);
+  });
+
+  it.each([
+    [99_999, true],
+    [100_000, false],
+  ])('is remembered in a bounded cache: among %d, %s', async (size, isKept) => {
+    const { store, owner, remove } = await startRuntime();
+    const revocations = new Revocations(store);
+    const now = Date.now();
+    jest.spyOn(Date, 'now').mockReturnValue(now);
+    await revocations.isActive('key', owner);
+    await remove('key');
+    const keys = [...Array.from({ length: size - 1 }, (_, index) => `other-${index}`), 'key'];
+    const answers = await Promise.all(keys.map((key) => revocations.isActive(key, owner)));
+    expect(answers.at(-1)).toBe(isKept);
   });
 
   it('is looked up again after an outage', async () => {
