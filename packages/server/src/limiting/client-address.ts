@@ -13,7 +13,8 @@ function groupsOf(address: string): string[] {
 export function clientOf(ip = ''): string {
   // A dual-stack socket maps IPv4 into IPv6, and some proxies add a port.
   const v4 = ip.replace(/^::ffff:/i, '').replace(/:\d+$/, '');
-  if (isIPv4(v4)) return v4;
+  // A copy, because a slice of a forwarded header would keep all of that header in memory.
+  if (isIPv4(v4)) return v4.split('.').join('.');
 
   const v6 = ip.replace(/^\[(.*)\](:\d+)?$/, '$1').replace(/%.*/, '');
   // Whatever else a forwarded header holds shares one allowance, so inventing text gains nothing.

@@ -1,4 +1,4 @@
-import { RateLimiterMemory, RateLimiterRes, type RateLimiterAbstract } from 'rate-limiter-flexible';
+import { RateLimiterRes, type RateLimiterAbstract } from 'rate-limiter-flexible';
 
 /** How many requests a client may make in how long a window. */
 export interface RateLimit {
@@ -17,10 +17,8 @@ export interface RateLimiter {
 /** Makes a limiter of `rate-limiter-flexible` for a number of points in a duration. */
 type Maker = (options: { points: number; duration: number }) => RateLimiterAbstract;
 
-/** Counts with `rate-limiter-flexible`, by default in this process. */
-export function flexibleLimiter(
-  make: Maker = (options) => new RateLimiterMemory(options),
-): RateLimiter {
+/** Counts with `rate-limiter-flexible`. */
+export function flexibleLimiter(make: Maker): RateLimiter {
   const limiters = new WeakMap<RateLimit, RateLimiterAbstract>();
   return {
     async consume(client, limit) {

@@ -4,7 +4,8 @@ import type { Logger } from '../events.js';
 import { headerOf, type Exchange, type HttpRequest } from '../http/exchange.js';
 import { guardStore } from '../store/deadline.js';
 import { clientOf } from './client-address.js';
-import { flexibleLimiter, type RateLimit, type RateLimiter } from './rate-limiter.js';
+import { memoryLimiter } from './memory-limiter.js';
+import type { RateLimit, RateLimiter } from './rate-limiter.js';
 
 /** How often one client may call the firewall, or a controller while not logged in. */
 export interface RateLimitOptions extends Partial<RateLimit> {
@@ -26,7 +27,7 @@ export class Throttle {
     const { requests = 600, seconds = 60, limiter } = options || {};
     const own = slots.get(limiter);
     this.#limit = { requests, seconds };
-    this.#limiter = options === false ? null : own ? guardStore(own, timeout) : flexibleLimiter();
+    this.#limiter = options === false ? null : own ? guardStore(own, timeout) : memoryLimiter();
     this.#logger = logger;
   }
 

@@ -29,6 +29,8 @@ export class MemoryOptionsStorage implements OptionsStorage {
   }
 
   async saveCeremony(key: string, ceremony: string, discardAt: number): Promise<void> {
+    const replaced = this.#entries.get(key);
+    if (replaced) this.#remove(replaced);
     const now = Date.now();
     // One character outside Latin-1 makes V8 keep the whole text in two bytes each.
     const bytes = ceremony.length * (/[\u0100-\uffff]/.test(ceremony) ? 2 : 1);
