@@ -17,7 +17,13 @@ import { testTypeOrmStore } from './typeorm-suite.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'webauthn-sqlite-'));
 const file = (name: string) =>
-  ({ type: 'better-sqlite3', driver: libsql, database: join(folder, name) }) as const;
+  ({
+    type: 'better-sqlite3',
+    driver: libsql,
+    database: join(folder, name),
+    // Waiting for the disk at each of some 10,000 commits would take most of the run.
+    prepareDatabase: (connection) => connection.exec('PRAGMA synchronous = OFF'),
+  }) as const;
 
 afterAll(() => rmSync(folder, { recursive: true }));
 
