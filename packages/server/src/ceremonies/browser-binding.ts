@@ -22,7 +22,9 @@ function setCookie({ response, party }: Call, name: string, value: string, maxAg
   // Inside another site's frame, only a partitioned cookie comes back.
   const framed = secure && party.origins.topOrigins.size > 0;
   const scope = { secure, sameSite: framed ? 'none' : 'lax', partitioned: framed } as const;
-  addCookie(response, serialize(name, value, { path: '/', httpOnly: true, maxAge, ...scope }));
+  // Some cookie jars, supertest's among them, ignore Max-Age and would never drop a cookie.
+  const lifetime = { maxAge, expires: maxAge === 0 ? new Date(0) : undefined };
+  addCookie(response, serialize(name, value, { path: '/', httpOnly: true, ...lifetime, ...scope }));
 }
 
 /** Gives each ceremony a cookie of its own, so that simultaneous requests overwrite nothing. */
