@@ -4,7 +4,7 @@ import type { HttpRequest } from '../http/exchange.js';
 import { withDeadline } from '../store/deadline.js';
 import type { Account, Accounts } from '../users/accounts.js';
 import type { Identity, Logins, Notes } from './logins.js';
-import { assertSession, completion, sessionIdOf, type Done } from './session.js';
+import { abandonSession, assertSession, completion, sessionIdOf, type Done } from './session.js';
 
 const freshUsers = new WeakMap<HttpRequest, unknown>();
 
@@ -44,7 +44,7 @@ export class SessionLogins implements Logins {
 
   async logIn(request: HttpRequest, { user }: Account, token: WebauthnToken): Promise<void> {
     assertSession(request);
-    await this.#write((done) => request.logIn(user, done));
+    await this.#write(request, (done) => request.logIn(user, done));
     markFresh(request, user);
     await this.update(request, token);
   }
@@ -53,13 +53,13 @@ export class SessionLogins implements Logins {
     assertSession(request);
     request.session.webauthn = { sessionId: sessionIdOf(request), token };
     // Saved before the reply, which the browser may follow with a request at once.
-    await this.#write((done) => request.session.save(done));
+    await this.#write(request, (done) => request.session.save(done));
   }
 
   async logOut(request: HttpRequest): Promise<void> {
     assertSession(request);
     delete request.session.webauthn;
-    await this.#write((done) => request.logOut(done));
+    await this.#write(request, (done) => request.logOut(done));
   }
 
   readNotes(request: HttpRequest): Notes {
@@ -71,10 +71,15 @@ export class SessionLogins implements Logins {
     assertSession(request);
     const sessionId = sessionIdOf(request);
     request.session.webauthnNotes = { ...this.readNotes(request), ...changed, sessionId };
-    await this.#write((done) => request.session.save(done));
+    await this.#write(request, (done) => request.session.save(done));
   }
 
-  #write(call: (done: Done) => unknown): Promise<void> {
-    return withDeadline('Saving the session', this.timeout, () => completion(call));
+  async #write(request: HttpRequest, call: (done: Done) => unknown): Promise<void> {
+    try {
+      await withDeadline('Saving the session', this.timeout, () => completion(call));
+    } catch (error) {
+      abandonSession(request);
+      throw error;
+    }
   }
 }

@@ -35,6 +35,18 @@ export function sessionIdOf(request: HttpRequest): unknown {
   return isObject(request.session) ? request.session.sessionId : undefined;
 }
 
+/**
+ * After a failed write, keeps the middleware from sending the cookie of a refused login, and from
+ * holding the reply back to ask the store again. Both middlewares skip a session without an ID.
+ * The object must stay: Passport uses it if the store answers late.
+ */
+export function abandonSession(request: HttpRequest): void {
+  if ('sessionID' in request) request.sessionID = undefined;
+  else if (isObject(request.session)) {
+    Reflect.defineProperty(request.session, 'encryptedSessionId', { value: undefined });
+  }
+}
+
 /** Runs a session call that reports by callback, or by promise as `@fastify/passport` does. */
 export async function completion(call: (done: Done) => unknown): Promise<void> {
   const failure = await new Promise<unknown>((done) => {
