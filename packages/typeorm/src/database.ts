@@ -2,6 +2,7 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import type { DataSource } from 'typeorm';
 import { isObject } from '../../core/src/internal.js';
 import { dialectOf, type Dialect } from './dialect.js';
+import { guardLibsql } from './libsql.js';
 import { Session } from './session.js';
 
 type Work<T> = (session: Session) => Promise<T>;
@@ -39,6 +40,7 @@ export class Database {
 
   private constructor(private readonly dataSource: DataSource) {
     this.dialect = dialectOf(dataSource);
+    guardLibsql(dataSource);
   }
 
   /** All stores on a DataSource share one, since on SQLite they share its only connection. */
