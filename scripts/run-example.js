@@ -1,9 +1,10 @@
 // Builds what an example needs, then runs it in this process, so that signals reach it.
 import { execFileSync } from 'node:child_process';
-import { existsSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import Database from 'libsql';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const node = (...args) => execFileSync(process.execPath, args, { cwd: root, stdio: 'inherit' });
@@ -39,6 +40,19 @@ async function buildExample(source, output) {
   await stop();
 }
 
+/** Node has no file lock. SQLite's serves, and ends with its process, so none is ever left stale. */
+async function exclusively(work) {
+  mkdirSync(join(root, 'build'), { recursive: true });
+  const lock = new Database(join(root, 'build/examples.lock'), { timeout: 600_000 });
+  lock.exec('BEGIN EXCLUSIVE');
+  try {
+    await work();
+  } finally {
+    lock.exec('ROLLBACK');
+    lock.close();
+  }
+}
+
 const name = process.argv[2];
 const examples = readdirSync(join(root, 'examples'));
 if (!examples.includes(name)) {
@@ -46,26 +60,26 @@ if (!examples.includes(name)) {
   process.exit(2);
 }
 
-// Both marks are written last, so a build that was interrupted is done again.
-const packageMark = join(root, 'dist/cjs/package.json');
-const packageSources = ['packages', 'package.json', 'tsconfig.json', 'tsconfig.build.json'];
-if (
-  isStale(
-    packageMark,
-    packageSources.map((path) => join(root, path)),
-  )
-) {
-  console.log('Building the package...');
-  node('scripts/build.js');
-}
-
 const source = join(root, 'examples', name);
 const output = join(root, 'build/examples', name);
+const packageSources = ['packages', 'package.json', 'tsconfig.json', 'tsconfig.build.json'].map(
+  (path) => join(root, path),
+);
+// Both marks are written last, so a build that was interrupted is done again.
+const packageMark = join(root, 'dist/cjs/package.json');
 const exampleMark = join(output, '.built');
-if (isStale(exampleMark, [source, packageMark])) {
-  console.log(`Building the ${name} example...`);
-  await buildExample(source, output);
-  writeFileSync(exampleMark, '');
-}
+
+// Of several processes that start together, one builds, and the others find its work done.
+await exclusively(async () => {
+  if (isStale(packageMark, packageSources)) {
+    console.log('Building the package...');
+    node('scripts/build.js');
+  }
+  if (isStale(exampleMark, [source, packageMark])) {
+    console.log(`Building the ${name} example...`);
+    await buildExample(source, output);
+    writeFileSync(exampleMark, '');
+  }
+});
 
 await import(pathToFileURL(join(output, 'main.js')).href);

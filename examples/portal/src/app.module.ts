@@ -1,21 +1,18 @@
-import { join } from 'node:path';
 import { Module, type DynamicModule } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
-import Database from 'libsql';
 import {
   CurrentUserEntityGuesser,
   EnrollmentLinkUserEntityGuesser,
   RouteParamUserEntityGuesser,
   WebauthnModule,
 } from 'nestjs-webauthn';
-import { TypeOrmStore, webauthnEntities, webauthnMigrations } from 'nestjs-webauthn/typeorm';
-import { DataSource } from 'typeorm';
+import { RedisOptionsStorage, RedisRateLimiter } from 'nestjs-webauthn/redis';
+import { TypeOrmStore } from 'nestjs-webauthn/typeorm';
 import { AccountController } from './account.controller.js';
+import type { Backends } from './backends.js';
 import { PagesController } from './pages/pages.controller.js';
-import type { Settings } from './settings.js';
+import { STORE_TIMEOUT, type Settings } from './settings.js';
 import { StatusController } from './status.controller.js';
-import { CreateUsers1790000000000 } from './users/create-users.migration.js';
-import { User } from './users/user.entity.js';
 import { UsersModule } from './users/users.module.js';
 import { UsersService } from './users/users.service.js';
 
@@ -26,23 +23,23 @@ const ADMIN = ['ROLE_ADMIN', 'IS_USER_VERIFIED'];
   controllers: [AccountController, PagesController, StatusController],
 })
 export class AppModule {
-  static register({ origin, dataDir }: Settings): DynamicModule {
-    const database = TypeOrmModule.forRoot({
-      type: 'better-sqlite3',
-      // The same API and file format, and it installs without a compiler.
-      driver: Database,
-      database: join(dataDir, 'portal.sqlite'),
-      entities: [User, ...webauthnEntities],
-      migrations: [CreateUsers1790000000000, ...webauthnMigrations],
-      migrationsRun: true,
-      retryAttempts: 0,
+  static register({ origin, rateLimit }: Settings, { database, redis }: Backends): DynamicModule {
+    const orm = TypeOrmModule.forRootAsync({
+      useFactory: () => database.options,
+      dataSourceFactory: () => Promise.resolve(database),
     });
 
     const passkeys = WebauthnModule.forRoot({
       imports: [UsersModule],
       relyingParty: { id: origin.hostname, name: 'Passkey portal', origins: [origin.origin] },
       userProvider: UsersService,
-      store: { inject: [DataSource], useFactory: (db: DataSource) => new TypeOrmStore(db) },
+      store: new TypeOrmStore(database),
+      optionsStorage: redis && new RedisOptionsStorage(redis),
+      rateLimit: rateLimit > 0 && {
+        requests: rateLimit,
+        limiter: redis && new RedisRateLimiter(redis),
+      },
+      limits: { storeTimeout: STORE_TIMEOUT },
       // An admin enrols a key that can be handed over, not the admin's own device.
       creationProfiles: { staff: { preset: 'securityKey', userVerification: 'required' } },
       requestProfiles: { strict: { userVerification: 'required' } },
@@ -103,6 +100,6 @@ export class AppModule {
       },
     });
 
-    return { module: AppModule, imports: [database, passkeys] };
+    return { module: AppModule, imports: [orm, passkeys] };
   }
 }

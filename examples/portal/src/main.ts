@@ -1,26 +1,30 @@
-import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { NestFactory } from '@nestjs/core';
 import type { NestExpressApplication } from '@nestjs/platform-express';
 import session from 'express-session';
 import passport from 'passport';
 import { AppModule } from './app.module.js';
-import { SESSION_LIFETIME, SqliteSessionStore } from './sessions/sqlite-session-store.js';
-import { loadSettings } from './settings.js';
+import { openBackends } from './backends.js';
+import { TimedSessionStore } from './sessions/timed-session-store.js';
+import { STORE_TIMEOUT, loadSettings } from './settings.js';
+import { shutDownOnSignal } from './shutdown.js';
+
+const SESSION_LIFETIME = 12 * 60 * 60_000;
 
 const settings = loadSettings(process.env);
-const app = await NestFactory.create<NestExpressApplication>(AppModule.register(settings), {
-  logger: ['warn', 'error', 'fatal'],
-  // A browser's idle connections would otherwise hold up a shutdown.
-  forceCloseConnections: true,
-});
+const backends = await openBackends(settings);
+const app = await NestFactory.create<NestExpressApplication>(
+  AppModule.register(settings, backends),
+  { logger: ['warn', 'error', 'fatal'] },
+);
 
 app.disable('x-powered-by');
+app.set('trust proxy', settings.trustProxy);
 app.useStaticAssets(fileURLToPath(new URL('client', import.meta.url)), { prefix: '/assets' });
 app.use(
   session({
-    secret: settings.sessionSecret,
-    store: new SqliteSessionStore(join(settings.dataDir, 'sessions.sqlite')),
+    secret: backends.sessionSecret,
+    store: new TimedSessionStore(backends.sessions, STORE_TIMEOUT),
     resave: false,
     saveUninitialized: false,
     // The portal speaks plain HTTP, so an https origin means a proxy that sets X-Forwarded-Proto.
@@ -29,7 +33,10 @@ app.use(
   }),
   passport.session(),
 );
-app.enableShutdownHooks();
 
 await app.listen(settings.port, settings.host);
+shutDownOnSignal(app.getHttpServer(), async () => {
+  await app.close();
+  await backends.close();
+});
 console.log(`The portal is running at ${settings.origin.origin}`);

@@ -1,6 +1,4 @@
-import { randomBytes } from 'node:crypto';
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 
 /** What the portal reads from its environment. */
 export interface Settings {
@@ -8,17 +6,41 @@ export interface Settings {
   port: number;
   /** The address that people open. Its host name is the RP ID. */
   origin: URL;
-  dataDir: string;
-  sessionSecret: string;
+  database: DatabaseLocation;
+  redisUrl: string | undefined;
+  sessionSecret: string | undefined;
+  /** For Express: how many proxies stand in front, or their addresses. */
+  trustProxy: number | string;
+  /** Anonymous requests a minute for each client, or 0 for no limit. */
+  rateLimit: number;
 }
 
-function keptSecret(file: string): string {
-  if (!existsSync(file))
-    writeFileSync(file, randomBytes(32).toString('base64url'), { mode: 0o600 });
-  return readFileSync(file, 'utf8');
+export type DatabaseLocation =
+  { type: 'postgres' | 'mysql' | 'mariadb'; url: string } | { type: 'sqlite'; folder: string };
+
+/** How long a database or Redis may take to answer, in milliseconds. */
+export const STORE_TIMEOUT = 3000;
+
+const isCount = (text: string): boolean => /^\d{1,9}$/.test(text);
+const schemeOf = (url: string): string => (URL.canParse(url) ? new URL(url).protocol : '');
+
+// The URLs may hold passwords, so no message repeats them.
+
+function locateDatabase({ DATABASE_URL: url, DATA_DIR }: NodeJS.ProcessEnv): DatabaseLocation {
+  if (!url) return { type: 'sqlite', folder: resolve(DATA_DIR || 'data') };
+  const scheme = schemeOf(url);
+  if (scheme === 'postgres:' || scheme === 'postgresql:') return { type: 'postgres', url };
+  if (scheme === 'mysql:') return { type: 'mysql', url };
+  if (scheme === 'mariadb:') return { type: 'mariadb', url };
+  throw new Error('DATABASE_URL must be a postgres://, mysql:// or mariadb:// URL.');
 }
 
-/** Also creates the data folder, and a session secret in it if none is given. */
+function locateRedis({ REDIS_URL: url }: NodeJS.ProcessEnv): string | undefined {
+  if (!url) return undefined;
+  if (['redis:', 'rediss:'].includes(schemeOf(url))) return url;
+  throw new Error('REDIS_URL must be a redis:// or rediss:// URL.');
+}
+
 export function loadSettings(env: NodeJS.ProcessEnv): Settings {
   const port = Number(env.PORT || 3000);
   if (!Number.isInteger(port) || port < 1 || port > 65535) {
@@ -28,13 +50,23 @@ export function loadSettings(env: NodeJS.ProcessEnv): Settings {
   if (!/^https?:\/\//.test(origin) || !URL.canParse(origin)) {
     throw new Error(`ORIGIN must be an address such as "https://example.com", not "${origin}".`);
   }
-  const dataDir = resolve(env.DATA_DIR || 'data');
-  mkdirSync(dataDir, { recursive: true, mode: 0o700 });
+  const rateLimit = env.RATE_LIMIT || '600';
+  if (!isCount(rateLimit)) {
+    throw new Error(`RATE_LIMIT must be requests a minute, or 0 for none, not "${rateLimit}".`);
+  }
+  const trustProxy = env.TRUST_PROXY || '0';
+  // Trusting every hop would let a client choose its own address.
+  if (['true', 'false'].includes(trustProxy)) {
+    throw new Error('TRUST_PROXY must be the number of proxies, or a list of their addresses.');
+  }
   return {
     host: env.HOST || '127.0.0.1',
     port,
     origin: new URL(origin),
-    dataDir,
-    sessionSecret: env.SESSION_SECRET || keptSecret(join(dataDir, 'session-secret')),
+    database: locateDatabase(env),
+    redisUrl: locateRedis(env),
+    sessionSecret: env.SESSION_SECRET || undefined,
+    trustProxy: isCount(trustProxy) ? Number(trustProxy) : trustProxy,
+    rateLimit: Number(rateLimit),
   };
 }

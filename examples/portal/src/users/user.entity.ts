@@ -11,7 +11,7 @@ export class User {
   name!: string;
 
   /** In lower case, so that "Ada" and "ada" are one account. */
-  @Column('text', { name: 'canonical_name', unique: true })
+  @Column('varchar', { name: 'canonical_name', length: 512, unique: true })
   canonicalName!: string;
 
   @Column('text', { name: 'display_name' })

@@ -1,15 +1,16 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import type { UserProvider } from 'nestjs-webauthn';
-import { EntityManager, Repository } from 'typeorm';
+import { EntityManager, MoreThan, Repository } from 'typeorm';
+import { Installation } from '../database/installation.entity.js';
 import { User } from './user.entity.js';
 
 @Injectable()
 export class UsersService implements UserProvider<User> {
   constructor(@InjectRepository(User) private readonly users: Repository<User>) {}
 
-  list(): Promise<User[]> {
-    return this.users.find({ order: { id: 'ASC' } });
+  list(after: number, take: number): Promise<User[]> {
+    return this.users.find({ where: { id: MoreThan(after) }, order: { id: 'ASC' }, take });
   }
 
   async findById(id: string): Promise<User | null> {
@@ -39,12 +40,12 @@ export class UsersService implements UserProvider<User> {
     { transaction }: { transaction?: unknown },
   ): Promise<User> {
     // In the store's transaction, the account is kept only if its passkey is.
-    const users =
-      transaction instanceof EntityManager ? transaction.getRepository(User) : this.users;
+    const manager = transaction instanceof EntityManager ? transaction : this.users.manager;
     const canonicalName = this.canonicalName(name);
-    // Decided inside the insert, so that two sign-ups at once cannot both be the first.
-    const admin = (): string => 'NOT EXISTS (SELECT 1 FROM users)';
-    await users.insert({ name, canonicalName, displayName, admin });
-    return users.findOneByOrFail({ canonicalName });
+    // Of several first sign-ups only one changes this row, and if it fails the next one does.
+    const vacancy = { id: Installation.ID, hasAdmin: false };
+    const { affected } = await manager.update(Installation, vacancy, { hasAdmin: true });
+    await manager.insert(User, { name, canonicalName, displayName, admin: affected === 1 });
+    return manager.findOneByOrFail(User, { canonicalName });
   }
 }
