@@ -33,7 +33,7 @@ function importDirections([part, allowed]) {
 }
 
 export default defineConfig(
-  { ignores: ['dist', 'build', 'coverage'] },
+  { ignores: ['dist', 'build', 'coverage', '**/*.generated.ts'] },
   js.configs.recommended,
   ts.configs.recommended,
   {

@@ -11,6 +11,7 @@ const config: Config = {
       { useESM: true, tsconfig: '<rootDir>/test/tsconfig.json', diagnostics: false },
     ],
   },
+  globalSetup: '<rootDir>/scripts/bundle-browser.js',
   resolver: '<rootDir>/test/support/resolver.cjs',
   moduleNameMapper: {
     '^nestjs-webauthn$': '<rootDir>/packages/nest/src/index.ts',

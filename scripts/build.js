@@ -2,6 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import bundleBrowser from './bundle-browser.js';
 
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 const compile = (...flags) =>
@@ -9,6 +10,7 @@ const compile = (...flags) =>
     stdio: 'inherit',
   });
 
+await bundleBrowser();
 rmSync('dist', { recursive: true, force: true });
 compile();
 compile('--outDir', 'dist/cjs', '--module', 'commonjs', '--moduleResolution', 'bundler');

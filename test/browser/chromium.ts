@@ -1,3 +1,5 @@
+import { createRequire } from 'node:module';
+import { VirtualAuthenticator } from 'nestjs-webauthn/testing';
 import { chromium } from 'playwright-core';
 
 export function launchChromium(executablePath, moreArgs: string[] = []) {
@@ -15,41 +17,41 @@ export function launchChromium(executablePath, moreArgs: string[] = []) {
   });
 }
 
-/** A page with cookies of its own, and one virtual authenticator at a time. */
-export async function openVisitor(browser, baseURL) {
-  const context = await browser.newContext({ baseURL });
-  context.setDefaultTimeout(15_000);
+/** A page with cookies and an authenticator of its own. `faults` gathers script and CSP errors. */
+export async function openVisitor(browser, baseURL, settings = {}) {
+  const context = await browser.newContext({ baseURL, ...settings });
+  context.setDefaultTimeout(20_000);
   const page = await context.newPage();
-  const cdp = await context.newCDPSession(page);
-  await cdp.send('WebAuthn.enable');
-  let authenticatorId;
+  const faults: string[] = [];
+  page.on('pageerror', (error) => faults.push(error.message));
+  page.on('console', (line) => /Security Policy/.test(line.text()) && faults.push(line.text()));
+  return { page, faults, device: await VirtualAuthenticator.attach(page) };
+}
 
-  const visitor = {
-    page,
-    /** Swaps the authenticator for a new one, which holds `credentials`. */
-    async useDevice({ credentials = [], ...options } = {}) {
-      if (authenticatorId)
-        await cdp.send('WebAuthn.removeVirtualAuthenticator', { authenticatorId });
-      ({ authenticatorId } = await cdp.send('WebAuthn.addVirtualAuthenticator', {
-        options: {
-          protocol: 'ctap2',
-          transport: 'internal',
-          hasResidentKey: true,
-          hasUserVerification: true,
-          isUserVerified: true,
-          ...options,
-        },
-      }));
-      for (const credential of credentials) {
-        await cdp.send('WebAuthn.addCredential', { authenticatorId, credential });
-      }
-    },
-    credentials: async () =>
-      (await cdp.send('WebAuthn.getCredentials', { authenticatorId })).credentials,
-    /** A failed verification ends a prompt with `NotAllowedError`, exactly as "Cancel" does. */
-    refusePrompts: (refuse) =>
-      cdp.send('WebAuthn.setUserVerified', { authenticatorId, isUserVerified: !refuse }),
-  };
-  await visitor.useDevice();
-  return visitor;
+/** Keeps autofill from answering, which the virtual device would do with no click. */
+export function withoutAutofill(page) {
+  return page.addInitScript(() => {
+    PublicKeyCredential.isConditionalMediationAvailable = async () => false;
+  });
+}
+
+export const button = (scope, name) => scope.getByRole('button', { name });
+export const problem = (page) => page.locator('[role=alert]:not(:empty)').innerText();
+export const notice = (page, text) => page.getByRole('status').filter({ hasText: text }).waitFor();
+
+export async function passkeyNames(page) {
+  await page.locator('.webauthn-list').waitFor();
+  return page.locator('.webauthn-name').allInnerTexts();
+}
+
+/** What axe finds on the page as it stands, in the light theme and in the dark. */
+export async function violationsOn(page) {
+  await page.evaluate(createRequire(import.meta.url)('axe-core').source);
+  const found = [];
+  for (const colorScheme of ['dark', 'light']) {
+    await page.emulateMedia({ colorScheme });
+    const { violations } = await page.evaluate(() => axe.run());
+    found.push(...violations.map(({ id, nodes }) => `${colorScheme} ${id}: ${nodes[0].html}`));
+  }
+  return found;
 }

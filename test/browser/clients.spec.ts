@@ -7,7 +7,7 @@ import { WebauthnModule } from 'nestjs-webauthn';
 import passport from 'passport';
 import { describeWithChromium } from '../support/programs.js';
 import { launchChromium, openVisitor } from './chromium.js';
-import { freePort } from './portal-process.js';
+import { freePort } from '../support/ports.js';
 
 const absWorkingDir = fileURLToPath(new URL('../..', import.meta.url));
 
@@ -87,7 +87,7 @@ describeWithChromium('browser clients against the smallest app', (chromiumPath) 
     });
 
     it('logs in with a security key that returns no user handle', async () => {
-      await visitor.useDevice({ transport: 'usb', hasResidentKey: false });
+      await visitor.device.switchDevice({ transport: 'usb', hasResidentKey: false });
       await call('useRegistration', { username: 'key-holder' });
       await logOut();
       await call('useLogin', { username: 'key-holder' });
@@ -95,7 +95,7 @@ describeWithChromium('browser clients against the smallest app', (chromiumPath) 
     });
 
     it('can read the handle of every new user, although it uses plain atob', async () => {
-      await visitor.useDevice({ transport: 'usb', hasResidentKey: false });
+      await visitor.device.switchDevice({ transport: 'usb', hasResidentKey: false });
       for (let index = 0; index < 8; index++) {
         expect(await call('useRegistration', { username: `user-${index}` })).toMatchObject(ok);
         await logOut();
@@ -126,7 +126,7 @@ describeWithChromium('browser clients against the smallest app', (chromiumPath) 
     });
 
     it('reports a refused prompt as cancelled', async () => {
-      await visitor.refusePrompts(true);
+      await visitor.device.cancel();
       expect(await call('register', { username: 'hesitant' })).toEqual(failure('cancelled'));
     });
 

@@ -89,7 +89,7 @@ describeWithChromium('extensions and attestation in Chromium', (chromiumPath) =>
     server.on('request', app.app.getHttpAdapter().getInstance());
     const visitor = await openVisitor(browser, origin);
     const { page } = visitor;
-    await visitor.useDevice(device);
+    await visitor.device.switchDevice(device);
     await page.goto('/page');
     const posted = [];
     page.on('request', (request) => posted.push(request.postData()));

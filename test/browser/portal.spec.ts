@@ -1,51 +1,78 @@
-import { afterAll, afterEach, beforeAll, describe, expect, it } from '@jest/globals';
+import { afterAll, afterEach, beforeAll, expect, it } from '@jest/globals';
 import {
   SoftwareAuthenticator,
-  addPasskey,
   logIn as logInOverHttp,
   signUp as signUpOverHttp,
 } from 'nestjs-webauthn/testing';
 import supertest from 'supertest';
+import { START_TIMEOUT, startPortal } from '../support/portal-process.js';
 import { describeWithChromium } from '../support/programs.js';
-import { launchChromium, openVisitor } from './chromium.js';
-import { START_TIMEOUT, startPortal } from './portal-process.js';
+import {
+  button,
+  launchChromium,
+  notice,
+  openVisitor,
+  passkeyNames,
+  problem,
+  violationsOn,
+  withoutAutofill,
+} from './chromium.js';
 
-// Every suite that runs the portal is in this file, so that no two workers build it at once.
-
-const button = (scope, name) => scope.getByRole('button', { name });
-const problem = (page) => page.locator('[role=alert]:not(:empty)').innerText();
-const passkeyNames = (page) => page.locator('tbody td:first-child').allInnerTexts();
 const me = (page) => page.evaluate(async () => (await fetch('/me')).json());
 const notLoggedIn = { errorCode: 'not_authenticated' };
+const row = (page, index) => page.locator('.webauthn-passkey').nth(index);
 
 /** Clicks, and waits for the page that follows a success. */
-async function succeed(page, target) {
-  const refused = problem(page).then((text) => Promise.reject(new Error(`The page says: ${text}`)));
-  await Promise.all([Promise.race([page.waitForEvent('load'), refused]), target.click()]);
-}
-
-async function fillSignUp(page, username, label = '') {
-  await page.goto('/register');
-  await page.getByLabel('Username').fill(username);
-  await page.getByLabel('Passkey name').fill(label);
+function clickThrough(page, name, path) {
+  return Promise.all([page.waitForURL(path), button(page, name).click()]);
 }
 
 async function logIn(page, username = '') {
   await page.goto('/login');
   await page.getByLabel('Username').fill(username);
-  await succeed(page, button(page, 'Log in with a passkey'));
+  await clickThrough(page, 'Log in with a passkey', '/account');
 }
 
-const logOut = (page) => succeed(page, button(page, 'Log out'));
+const logOut = (page) => clickThrough(page, 'Log out', '/login');
+
+async function rename(page, index, label) {
+  await button(row(page, index), 'Rename').click();
+  await page.getByLabel('Name', { exact: true }).fill(label);
+  await button(page, 'Save').click();
+  await page.locator('.webauthn-name').filter({ hasText: label }).waitFor();
+}
+
+async function remove(page, index) {
+  await button(row(page, index), 'Remove').click();
+  await button(row(page, index), 'Remove').click();
+}
 
 describeWithChromium('the portal in Chromium', (chromiumPath) => {
   let portal, browser, admin;
 
-  async function signUp(username, label = '') {
+  async function arrive() {
     const visitor = await openVisitor(browser, portal.origin);
-    await fillSignUp(visitor.page, username, label);
-    await succeed(visitor.page, button(visitor.page, 'Create account'));
+    await withoutAutofill(visitor.page);
     return visitor;
+  }
+
+  async function signUp(username) {
+    const visitor = await arrive();
+    await visitor.page.goto('/register');
+    await visitor.page.getByLabel('Username').fill(username);
+    await clickThrough(visitor.page, 'Create account', '/account');
+    return visitor;
+  }
+
+  async function openUser(name) {
+    await admin.page.goto('/admin');
+    await admin.page.getByRole('link', { name, exact: true }).click();
+    await admin.page.locator('.webauthn-list').waitFor();
+  }
+
+  async function issueLink() {
+    await button(admin.page, 'Issue a link').click();
+    return admin.page.locator('output', { hasText: '#token=' }).innerText();
   }
 
   beforeAll(async () => {
@@ -57,6 +84,7 @@ describeWithChromium('the portal in Chromium', (chromiumPath) => {
   afterEach(async () => {
     const others = browser.contexts().filter((context) => context !== admin.page.context());
     await Promise.all(others.map((context) => context.close()));
+    expect(admin.faults).toEqual([]);
   });
 
   afterAll(async () => {
@@ -65,14 +93,11 @@ describeWithChromium('the portal in Chromium', (chromiumPath) => {
   });
 
   it('makes the first account the admin, and no other', async () => {
-    expect(await me(admin.page)).toEqual({
-      name: 'first',
-      roles: ['ROLE_USER', 'ROLE_ADMIN'],
-      userVerified: true,
-    });
+    expect((await me(admin.page)).roles).toEqual(['ROLE_USER', 'ROLE_ADMIN']);
     const { page } = await signUp('second');
     expect(await me(page)).toEqual({ name: 'second', roles: ['ROLE_USER'], userVerified: true });
     expect((await page.goto('/admin')).status()).toBe(403);
+    expect(await page.locator('h1').innerText()).toBe('Admins only');
   });
 
   it.each([
@@ -86,109 +111,146 @@ describeWithChromium('the portal in Chromium', (chromiumPath) => {
     expect(await me(page)).toMatchObject({ name, userVerified: true });
   });
 
-  it('adds a second passkey, which then logs in by itself', async () => {
-    const { page, useDevice } = await signUp('two-devices', 'Laptop');
-    await useDevice();
-    await page.getByLabel('Passkey name').fill('Phone');
-    await succeed(page, button(page, 'Add a passkey'));
-    expect(await passkeyNames(page)).toEqual(['Laptop', 'Phone']);
-    await logOut(page);
+  it('adds a second device, and ends the login whose passkey is removed', async () => {
+    const { page, device } = await signUp('two-devices');
+    await rename(page, 0, 'Laptop');
+    await device.switchDevice();
+    await button(page, 'Add this device').click();
+    await row(page, 1).waitFor();
+    expect(await passkeyNames(page)).toEqual(['Laptop', 'Passkey']);
+
+    await Promise.all([page.waitForURL('/login'), remove(page, 0)]);
     await logIn(page);
-    expect(await me(page)).toMatchObject({ name: 'two-devices' });
+    expect(await passkeyNames(page)).toEqual(['Passkey']);
   });
 
-  it('lets the admin enrol a security key that logs another user in', async () => {
-    const user = await signUp('colleague', 'Laptop');
-    await admin.useDevice({ transport: 'usb' });
-    await admin.page.goto('/admin');
-    const row = admin.page.getByRole('row').filter({ hasText: 'colleague' });
-    await row.getByRole('textbox').fill('Office key');
-    await succeed(admin.page, button(row, 'Enrol a key'));
+  it('lets the admin enrol a security key for a user, and revoke it', async () => {
+    const user = await signUp('colleague');
+    await openUser('colleague');
+    const own = await admin.device.switchDevice({ transport: 'usb' });
+    await button(admin.page, 'Add a security key').click();
+    await row(admin.page, 1).waitFor();
     expect(await me(admin.page)).toMatchObject({ name: 'first' });
 
+    const { credentials } = await admin.device.switchDevice(own);
     await logOut(user.page);
-    const credentials = (await admin.credentials()).map((held) => ({ ...held, rpId: 'localhost' }));
-    await user.useDevice({ transport: 'usb', credentials });
-    await logIn(user.page, 'colleague');
-    expect(await me(user.page)).toEqual({
-      name: 'colleague',
-      roles: ['ROLE_USER'],
-      userVerified: true,
+    await user.device.switchDevice({
+      transport: 'usb',
+      credentials: credentials.map((held) => ({ ...held, rpId: 'localhost' })),
     });
-    expect(await passkeyNames(user.page)).toEqual(['Laptop', 'Office key']);
+    await logIn(user.page, 'colleague');
+    expect(await passkeyNames(user.page)).toEqual(['Passkey', 'Security key']);
+
+    await remove(admin.page, 1);
+    await notice(admin.page, 'removed');
+    expect(await me(user.page)).toMatchObject(notLoggedIn);
   });
 
-  it('renames and removes a passkey, which ends the login that was made with it', async () => {
-    const { page, useDevice } = await signUp('tidy', 'Old');
-    await useDevice();
-    await succeed(page, button(page, 'Add a passkey'));
-    const last = page.getByRole('row').last();
-    await last.getByLabel('New name').fill('New');
-    await succeed(page, button(last, 'Rename'));
-    expect(await passkeyNames(page)).toEqual(['Old', 'New']);
-    await succeed(page, button(page, 'Remove').first());
-    expect(await me(page)).toMatchObject(notLoggedIn);
-  });
-
-  it('lets a user who lost their device back in by a link', async () => {
-    const { page, useDevice } = await signUp('unlucky');
+  it('lets a user who lost their device back in by a link, once', async () => {
+    const { page, device } = await signUp('unlucky');
     await logOut(page);
-    await useDevice();
-    await admin.page.goto('/admin');
-    const row = admin.page.getByRole('row').filter({ hasText: 'unlucky' });
-    await button(row, 'Issue a link').click();
-    await page.goto(await row.locator('output:not(:empty)').innerText());
-    await succeed(page, button(page, 'Create a passkey'));
+    await device.switchDevice();
+    await openUser('unlucky');
+    await remove(admin.page, 0);
+    await admin.page.getByText('No passkeys yet').waitFor();
+    const link = await issueLink();
+    await page.goto(link);
+    await button(page, 'Add this device').click();
+    await notice(page, 'added');
     await logIn(page);
     expect(await me(page)).toMatchObject({ name: 'unlucky' });
+
+    await page.goto(link);
+    await button(page, 'Add this device').click();
+    expect(await problem(page)).toMatch(/link/);
+  });
+
+  it('lets the admin revoke a link', async () => {
+    const { page } = await signUp('mistaken');
+    await openUser('mistaken');
+    await page.goto(await issueLink());
+    await button(admin.page, 'Revoke all links').click();
+    await admin.page.getByText('No link').waitFor();
+    await button(page, 'Add a security key').click();
+    expect(await problem(page)).toMatch(/link/);
+  });
+
+  it('asks an admin who logged in without verification to step up', async () => {
+    const { page, device } = await arrive();
+    await device.switchDevice({ credentials: await admin.device.credentials() });
+    await page.goto('/login');
+    await page.route('**/login/options', async (route) => {
+      const response = await route.fetch();
+      await route.fulfill({
+        response,
+        json: { ...(await response.json()), userVerification: 'discouraged' },
+      });
+    });
+    await page.getByLabel('Username').fill('first');
+    await clickThrough(page, 'Log in with a passkey', '/account');
+    expect((await page.goto('/admin')).status()).toBe(403);
+    expect(await violationsOn(page)).toEqual([]);
+    await button(page, 'Verify with a passkey').click();
+    await page.getByRole('heading', { name: 'Users' }).waitFor();
   });
 
   it('deletes an account only once its passkey confirms that', async () => {
-    const { page, refusePrompts } = await signUp('leaving');
-    await refusePrompts(true);
+    const { page, device } = await signUp('leaving');
+    await device.cancel();
     await button(page, 'Delete my account').click();
     expect(await problem(page)).toMatch(/cancelled/);
-    await refusePrompts(false);
-    await Promise.all([page.waitForURL('/login'), button(page, 'Delete my account').click()]);
+    await device.approve();
+    await clickThrough(page, 'Delete my account', '/login');
     expect(await me(page)).toMatchObject(notLoggedIn);
-  });
-
-  it('explains a cancelled prompt, and leaves the name free for another try', async () => {
-    const { page, refusePrompts } = await openVisitor(browser, portal.origin);
-    await fillSignUp(page, 'hesitant');
-    await refusePrompts(true);
-    await button(page, 'Create account').click();
-    expect(await problem(page)).toMatch(/cancelled/);
-    expect(await me(page)).toMatchObject(notLoggedIn);
-
-    await refusePrompts(false);
-    await Promise.all([page.waitForURL('/account'), button(page, 'Create account').click()]);
-    expect(await me(page)).toMatchObject({ name: 'hesitant' });
-  });
-
-  it('explains a second registration on the same device, and stores nothing', async () => {
-    const { page } = await signUp('one-device', 'Laptop');
-    await button(page, 'Add a passkey').click();
-    expect(await problem(page)).toMatch(/already has a passkey/);
-    await page.reload();
-    expect(await passkeyNames(page)).toEqual(['Laptop']);
-  });
-
-  it("shows the server's reason for a refusal", async () => {
-    const { page } = await openVisitor(browser, portal.origin);
-    await fillSignUp(page, 'FIRST');
-    await button(page, 'Create account').click();
-    expect(await problem(page)).toMatch(/taken/);
   });
 
   it('shows markup in names and labels as text', async () => {
     const text = `"><i>é🔑</i>&amp;`;
-    const { page } = await signUp(text, text);
+    const { page } = await signUp(text);
+    await rename(page, 0, text);
     await admin.page.goto('/admin');
+    expect(await admin.page.locator('.chip').allInnerTexts()).toContain(text);
+    expect(await admin.page.locator('i').count()).toBe(0);
+    await openUser(text);
     for (const shown of [page, admin.page]) {
-      expect(await shown.locator('td:first-child').allInnerTexts()).toContain(text);
+      expect([await shown.locator('h1').innerText(), await passkeyNames(shown)]).toEqual([
+        text,
+        [text],
+      ]);
       expect(await shown.locator('i').count()).toBe(0);
     }
+  });
+
+  it('gives axe nothing to find, and fits a phone, on any page', async () => {
+    const { page } = await signUp('a-member-with-a-name-that-is-much-too-long-for-one-line');
+    const pages = [
+      ...['/account', '/admin', '/login', '/register', '/enrol', '/enrol#token=x'].map((path) => [
+        page,
+        path,
+      ]),
+      ...['/admin', '/admin/users/2', '/admin/users/0', '/admin?after=x'].map((path) => [
+        admin.page,
+        path,
+      ]),
+    ];
+    for (const [shown, path] of pages) {
+      await shown.setViewportSize({ width: 320, height: 640 });
+      await shown.goto(path);
+      await shown.getByText('Loading').waitFor({ state: 'detached' });
+      const width = await shown.evaluate(() => document.documentElement.scrollWidth);
+      expect([path, width, await violationsOn(shown)]).toEqual([path, 320, []]);
+    }
+  }, 120_000);
+
+  it('pages through a long list of users', async () => {
+    for (let index = 0; index < 25; index++) {
+      const key = new SoftwareAuthenticator({ origin: portal.origin });
+      await signUpOverHttp(supertest.agent(portal.origin), key, { username: `crowd-${index}` });
+    }
+    await admin.page.goto('/admin');
+    expect(await admin.page.locator('.members li').count()).toBe(25);
+    await admin.page.getByRole('link', { name: 'More users' }).click();
+    await admin.page.getByRole('link', { name: 'crowd-24' }).waitFor();
   });
 
   it(
@@ -203,62 +265,4 @@ describeWithChromium('the portal in Chromium', (chromiumPath) => {
     },
     START_TIMEOUT,
   );
-});
-
-describe('the portal over HTTP', () => {
-  let portal, visitors;
-  const newVisitor = () => ({
-    agent: supertest.agent(portal.origin),
-    device: new SoftwareAuthenticator({ origin: portal.origin }),
-  });
-  const join = async (username) => {
-    const visitor = newVisitor();
-    const { status } = await signUpOverHttp(visitor.agent, visitor.device, { username });
-    return { ...visitor, status, me: (await visitor.agent.get('/me')).body };
-  };
-  const isAdmin = (visitor) => visitor.me.roles.includes('ROLE_ADMIN');
-
-  beforeAll(async () => {
-    portal = await startPortal();
-    visitors = await Promise.all(Array.from({ length: 8 }, (_, index) => join(`user-${index}`)));
-  }, START_TIMEOUT);
-
-  afterAll(() => portal?.close());
-
-  it('has exactly one admin when the first sign-ups arrive together', () => {
-    expect(visitors.map(({ status }) => status)).toEqual(Array(8).fill(201));
-    expect(visitors.filter(isAdmin)).toHaveLength(1);
-  });
-
-  it('gives a name to only one of the sign-ups that race for it', async () => {
-    const racers = await Promise.all(['same', 'Same', 'SAME'].map(join));
-    expect(racers.map(({ status }) => status).sort()).toEqual([201, 409, 409]);
-  });
-
-  it('lets only a verified admin enrol a key for someone else', async () => {
-    const enrol = async ({ agent }) =>
-      (
-        await addPasskey(agent, newVisitor().device, {
-          resultPath: '/admin/security/user/2/devices/add',
-        })
-      ).status;
-    const admin = visitors.find(isAdmin);
-    const unverified = newVisitor();
-    await logInOverHttp(unverified.agent, admin.device, { overrides: { userVerified: false } });
-    expect((await unverified.agent.get('/me')).body).toEqual({ ...admin.me, userVerified: false });
-
-    expect(await enrol(newVisitor())).toBe(401);
-    expect(await enrol(visitors.find((visitor) => !isAdmin(visitor)))).toBe(403);
-    expect(await enrol(unverified)).toBe(403);
-    expect(await enrol(admin)).toBe(201);
-  });
-
-  it('answers /health to anyone, and sends strangers to the login page', async () => {
-    const { agent } = newVisitor();
-    expect((await agent.get('/health')).status).toBe(200);
-    expect((await agent.get('/me')).status).toBe(401);
-    for (const path of ['/account', '/admin']) {
-      expect((await agent.get(path)).headers.location).toBe('/login');
-    }
-  });
 });

@@ -54,7 +54,7 @@ function testRecords(path: string) {
         .expect(201);
 
       const { signCount, backupEligible, backupState } = authentication.expect;
-      expect(await app.service.listCredentials(user.id)).toMatchObject([
+      expect(await app.store.listCredentials({ rpId, userId: user.id })).toMatchObject([
         { userHandle: record.userHandle, signCount, backupEligible, backupState },
       ]);
     },

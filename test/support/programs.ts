@@ -31,16 +31,10 @@ export function findProgram({ names, variable, folders: more = [] }: Program) {
   return candidates.find(isExecutable);
 }
 
-/**
- * A `describe` whose body gets the program's path. Without the program the suite is skipped, or
- * fails if WEBAUTHN_NO_SKIP=1.
- */
-export function describeWith(program: Program) {
-  return (title: string, body: (path: string) => void) => {
-    const path = findProgram(program);
-    if (path) return describe(title, () => body(path));
-
-    const advice = `needs ${program.names[0]}: run "${program.install}", or set ${program.variable}.`;
+/** A `describe` that is skipped if it lacks something, or fails then if WEBAUTHN_NO_SKIP=1. */
+export function describeIf(isThere: boolean, advice: string) {
+  return (title: string, body: () => void) => {
+    if (isThere) return describe(title, body);
     if (process.env.WEBAUTHN_NO_SKIP === '1') {
       return it(title, () => {
         throw new Error(`This suite ${advice}`);
@@ -48,7 +42,16 @@ export function describeWith(program: Program) {
     }
     // Jest's console would wrap the line in a stack trace.
     process.stderr.write(`Skipped "${title}", which ${advice}\n`);
-    describe.skip(title, () => body(''));
+    describe.skip(title, body);
+  };
+}
+
+/** A `describeIf` for a program, whose path its body gets. */
+export function describeWith(program: Program) {
+  const advice = `needs ${program.names[0]}: run "${program.install}", or set ${program.variable}.`;
+  return (title: string, body: (path: string) => void) => {
+    const path = findProgram(program);
+    describeIf(path !== undefined, advice)(title, () => body(path ?? ''));
   };
 }
 

@@ -22,6 +22,7 @@ const webauthn = createWebauthn({
   userProvider: new MemoryUserProvider(),
   store: new MemoryStore(),
   firewall: { registration: { enabled: true } },
+  pages: true,
   controllers: {
     creation: {
       mine: { ...ownAccount, optionsPath: '/passkeys/options', resultPath: '/passkeys' },

@@ -6,7 +6,7 @@ import {
   type OnApplicationShutdown,
   type OnModuleInit,
 } from '@nestjs/common';
-import { HttpAdapterHost, ModuleRef, ModulesContainer } from '@nestjs/core';
+import { ApplicationConfig, HttpAdapterHost, ModuleRef, ModulesContainer } from '@nestjs/core';
 import { PassportSerializer } from '@nestjs/passport';
 import {
   Events,
@@ -23,6 +23,7 @@ import {
 import { findEmitter, listenersIn, type Emitter } from './event-emitter.js';
 import { checkDecoratedAttributes } from './is-granted.decorator.js';
 import { WEBAUTHN_OPTIONS } from './module-options.js';
+import { mountIn } from './mount.js';
 import { resolveSlot } from './resolve-slot.js';
 
 /** Starts the runtime once Nest has made the app's providers, and holds it. */
@@ -41,6 +42,7 @@ export class WebauthnHost implements OnModuleInit, OnApplicationBootstrap, OnApp
     @Inject(ModuleRef) private readonly moduleRef: ModuleRef,
     @Inject(ModulesContainer) private readonly modules: ModulesContainer,
     @Inject(HttpAdapterHost) private readonly adapterHost: HttpAdapterHost,
+    @Inject(ApplicationConfig) private readonly config: ApplicationConfig,
   ) {}
 
   /** Another module's `onModuleInit` may come first, so whoever asks first starts it. */
@@ -48,8 +50,8 @@ export class WebauthnHost implements OnModuleInit, OnApplicationBootstrap, OnApp
 
   async onModuleInit(): Promise<void> {
     this.#runtime = await this.runtime();
-    // Added to the adapter itself, they escape the global prefix, versioning and global guards.
-    for (const route of documentRoutesOf(this.#runtime)) {
+    // Added to the adapter itself, they keep their exact paths and escape global guards.
+    for (const route of documentRoutesOf(this.#runtime, mountIn(this.config))) {
       this.adapterHost.httpAdapter?.get(
         route.path,
         (request: HttpRequest, response: HttpResponse) => route.handle({ request, response }),

@@ -30,3 +30,4 @@ export { documentRoutesOf } from './http/documents.js';
 export { checkFormLogin, redirectAfter } from './passport/form-login.js';
 export { appOf } from './passport/apps.js';
 export { flexibleLimiter } from './limiting/rate-limiter.js';
+export type { Mount } from './pages/site-map.js';

@@ -26,3 +26,9 @@ export {
   type AuthenticationJson,
   type RegistrationJson,
 } from './software-authenticator.js';
+export {
+  VirtualAuthenticator,
+  type ChromiumPage,
+  type VirtualCredential,
+  type VirtualDevice,
+} from './virtual-authenticator.js';

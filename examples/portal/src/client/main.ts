@@ -1,73 +1,59 @@
-// Each form names its flow in `data-flow`, its route in `action`, and the next page in `data-next`.
-import {
-  addPasskey,
-  configure,
-  login,
-  logout,
-  passkeyFetch,
-  redeemLink,
-  register,
-  removePasskey,
-  renamePasskey,
-} from 'nestjs-webauthn/browser';
+import { configure, defineElements, passkeyFetch, stepUp } from 'nestjs-webauthn/browser';
 
-configure({ endpoints: { stepUp: { resultUrl: '/verify' } } });
+configure({
+  endpoints: {
+    passkeys: { url: '/profile/security/devices' },
+    add: { resultUrl: '/profile/security/devices/add' },
+    stepUp: { resultUrl: '/verify' },
+  },
+});
+defineElements();
 
-function field(form: HTMLFormElement, name: string): string | undefined {
-  const value = new FormData(form).get(name);
-  return (typeof value === 'string' && value.trim()) || undefined;
-}
+// The rest is for the portal's own buttons. Each form names one of these in `data-action`.
 
+/** If the server asks for a step-up or a confirmation, `passkeyFetch` prompts and tries again. */
 async function call(method: string, url: string): Promise<Response> {
   const response = await passkeyFetch(url, { method });
   if (!response.ok) throw new Error('That did not work. Please try again.');
   return response;
 }
 
-async function issueLink(form: HTMLFormElement): Promise<void> {
-  const { url } = (await (await call('POST', form.action)).json()) as { url: string };
-  form.querySelector('output')?.replaceChildren(url);
-}
-
-const FLOWS: Record<string, (form: HTMLFormElement) => Promise<unknown>> = {
-  register: (form) =>
-    register({
-      username: field(form, 'username') ?? '',
-      displayName: field(form, 'displayName'),
-      label: field(form, 'label'),
-    }),
-  login: (form) => login({ username: field(form, 'username') }),
-  logout: () => logout(),
-  add: (form) => addPasskey({ resultUrl: form.action, label: field(form, 'label') }),
-  redeem: (form) => redeemLink({ resultUrl: form.action }),
-  rename: (form) =>
-    renamePasskey(form.dataset.key ?? '', field(form, 'label') ?? '', { url: form.action }),
-  remove: (form) => removePasskey(form.dataset.key ?? '', { url: form.action }),
-  issueLink,
-  close: (form) => call('DELETE', form.action),
+/** Each returns what to show, if anything. */
+const ACTIONS: Record<string, (url: string) => Promise<string | void>> = {
+  async verify() {
+    await stepUp();
+    location.reload();
+  },
+  async close(url) {
+    await call('DELETE', url);
+    location.assign('/login');
+  },
+  async issueLink(url) {
+    return ((await (await call('POST', url)).json()) as { url: string }).url;
+  },
+  async revokeLinks(url) {
+    await call('DELETE', url);
+    return 'No link to this account works any more.';
+  },
 };
 
-function showProblem(text: string): void {
-  document.querySelector('[role=alert]')?.replaceChildren(text);
-}
-
 async function submit(form: HTMLFormElement): Promise<void> {
-  const button = form.querySelector('button');
-  showProblem('');
-  button?.toggleAttribute('disabled', true);
+  const show = (selector: string, text: string): void =>
+    form.closest('section')?.querySelector(selector)?.replaceChildren(text);
+  show('.problem', '');
+  form.ariaBusy = 'true';
   try {
-    await FLOWS[form.dataset.flow ?? '']?.(form);
-    if (form.dataset.next) location.assign(form.dataset.next);
+    show('output', (await ACTIONS[form.dataset.action ?? '']?.(form.action)) ?? '');
   } catch (error) {
-    showProblem(error instanceof Error ? error.message : String(error));
+    show('.problem', error instanceof Error ? error.message : String(error));
   } finally {
-    button?.toggleAttribute('disabled', false);
+    form.ariaBusy = 'false';
   }
 }
 
-for (const form of document.querySelectorAll<HTMLFormElement>('form[data-flow]')) {
+for (const form of document.querySelectorAll<HTMLFormElement>('form[data-action]')) {
   form.addEventListener('submit', (event) => {
     event.preventDefault();
-    void submit(form);
+    if (form.ariaBusy !== 'true') void submit(form);
   });
 }

@@ -5,6 +5,8 @@ import { html, type Markup } from './html.js';
 /** What differs from page to page. */
 export interface Page {
   title: string;
+  /** The link in the navigation that it stands under. */
+  section?: '/account' | '/admin';
   content: Markup;
 }
 
@@ -14,18 +16,30 @@ const HEADERS = {
     "default-src 'self'; img-src data:; base-uri 'none'; frame-ancestors 'none'",
 };
 
-function navigation(user: User | undefined): Markup {
-  if (!user) return html`<a href="/login">Log in</a> <a href="/register">Sign up</a>`;
+const LOGO = html`<svg viewBox="0 0 32 32" aria-hidden="true">
+  <rect width="32" height="32" rx="9" />
+  <circle cx="20" cy="12" r="4.5" />
+  <path d="m16.5 15.5-8.5 8.5m3-3 2.5 2.5" />
+</svg>`;
+
+function navigation(user: User, section: Page['section']): Markup {
+  const link = (path: string, text: string): Markup =>
+    html`<a href="${path}" aria-current="${path === section ? 'page' : 'false'}">${text}</a>`;
   return html`
-    <a href="/account">Your passkeys</a>
-    ${user.admin && html`<a href="/admin">Admin</a>`}
-    <form method="post" action="/logout" data-flow="logout" data-next="/login">
-      <button>Log out</button>
-    </form>
+    <nav aria-label="Main">
+      ${link('/account', 'Account')} ${user.admin && link('/admin', 'Users')}
+    </nav>
+    <webauthn-logout redirect="/login"></webauthn-logout>
   `;
 }
 
-export function sendPage(response: Response, { title, content }: Page, user?: User): void {
+/** A circle with the first character of a name. */
+export function avatar({ displayName }: User): Markup {
+  const [first] = new Intl.Segmenter().segment(displayName);
+  return html`<span class="avatar" aria-hidden="true">${first?.segment.toUpperCase()}</span>`;
+}
+
+export function sendPage(response: Response, { title, section, content }: Page, user?: User): void {
   const page = html`<!doctype html>
     <html lang="en">
       <head>
@@ -38,13 +52,13 @@ export function sendPage(response: Response, { title, content }: Page, user?: Us
       </head>
       <body>
         <header>
-          <strong>Passkey portal</strong>
-          <nav>${navigation(user)}</nav>
+          <div class="bar">
+            <a class="brand" href="/">${LOGO} Passkey portal</a>
+            ${user && navigation(user, section)}
+          </div>
         </header>
         <main>
-          <h1>${title}</h1>
-          <p role="alert"></p>
-          <noscript><p>Passkeys need JavaScript.</p></noscript>
+          <noscript><p class="problem">Passkeys need JavaScript.</p></noscript>
           ${content}
         </main>
       </body>

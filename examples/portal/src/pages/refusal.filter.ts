@@ -1,8 +1,15 @@
 import { Catch, HttpException, type ArgumentsHost, type ExceptionFilter } from '@nestjs/common';
 import type { Request, Response } from 'express';
+import { WebauthnError } from 'nestjs-webauthn';
 import { User } from '../users/user.entity.js';
-import { sendPage } from './layout.js';
-import { refusedPage } from './views.js';
+import { refusedPage, troublePage, verifyPage } from './entrance.views.js';
+import { sendPage, type Page } from './layout.js';
+
+function pageFor({ cause }: HttpException): Page {
+  const code = cause instanceof WebauthnError ? cause.code : null;
+  if (code === 'verification_required') return verifyPage;
+  return code === 'access_denied' ? refusedPage : troublePage;
+}
 
 /** `@IsGranted` refuses with JSON. Someone who asked for a page gets the login form, or a page. */
 @Catch(HttpException)
@@ -11,9 +18,7 @@ export class RefusalFilter implements ExceptionFilter {
     const { user } = host.switchToHttp().getRequest<Request>();
     const response = host.switchToHttp().getResponse<Response>();
     const status = exception.getStatus();
-    if (status === 401) response.redirect('/login');
-    else if (status === 403 && user instanceof User)
-      sendPage(response.status(403), refusedPage, user);
-    else response.status(status).json(exception.getResponse());
+    if (status === 401) return response.redirect('/login');
+    sendPage(response.status(status), pageFor(exception), user instanceof User ? user : undefined);
   }
 }

@@ -9,6 +9,7 @@ import type { Voter } from '../access/attributes.js';
 import type { HttpRequest } from '../http/exchange.js';
 import type { RateLimitOptions } from '../limiting/throttle.js';
 import type { MetadataSource } from '../metadata/source.js';
+import type { PagesOptions } from '../pages/options.js';
 import type { OptionsStorage } from '../store/options-storage.js';
 import type { WebauthnStore } from '../store/store.js';
 import type { AppOptions } from '../tenants/well-known.js';
@@ -68,6 +69,8 @@ export interface WebauthnSettings extends ProfileOptions {
   keepEvidence?: boolean;
   /** Gives the token binding ID of a request's connection, to compare with the client's. */
   tokenBindingId?: (request: HttpRequest) => string | undefined;
+  /** Serves the browser client, the elements, and default pages made of them. Default: false. */
+  pages?: boolean | PagesOptions;
   /** Needed to issue enrolment links. */
   enrollmentLinks?: EnrollmentLinkOptions;
   /** Names of passkey providers by AAGUID, beside the built-in ones. */

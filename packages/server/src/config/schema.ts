@@ -1,7 +1,9 @@
 import { types } from 'node:util';
 import { isList, isObject } from '../../../core/src/internal.js';
 import type { AccessRule } from '../access/access-control.js';
+import { isLocalPath } from '../http/reply.js';
 import type { RateLimitOptions } from '../limiting/throttle.js';
+import type { PagesOptions } from '../pages/options.js';
 import type { AndroidApp } from '../tenants/well-known.js';
 import {
   callback,
@@ -106,6 +108,19 @@ const accessRule = shape<AccessRule>(
   ['path'],
 );
 
+const localPath = rule('give a path on this site, such as "/account".', isLocalPath);
+const pagePath = orFalse(
+  matching(/^(\/[\w.~-]*)+$/, 'give a fixed path such as "/sign-in", or false.'),
+);
+const pages = shape<PagesOptions>({
+  login: pagePath,
+  register: pagePath,
+  passkeys: pagePath,
+  redeem: flag,
+  successRedirect: localPath,
+  stylesheet: localPath,
+});
+
 const CEREMONY_METHODS = ['saveCeremony', 'takeCeremony'];
 
 const options = shape<WebauthnOptions>(
@@ -124,6 +139,7 @@ const options = shape<WebauthnOptions>(
     enrollmentLinks: shape<EnrollmentLinkOptions>({ url: page, lifetimeSeconds: integer(1) }, [
       'url',
     ]),
+    pages: either(isObject, pages, flag),
     providerNames: namedSet(text),
     signals: flag,
     keepEvidence: flag,

@@ -1,34 +1,47 @@
 import { WebauthnError } from '../../../core/src/index.js';
+import { pagesOf } from '../pages/pages.js';
+import type { Mount } from '../pages/site-map.js';
 import type { Runtime } from '../runtime.js';
-import { forbidCaching, type Exchange } from './exchange.js';
+import { forbidCaching, type Exchange, type HttpRequest } from './exchange.js';
 import { toRefusal } from './refusal.js';
 import { sendReply, type Reply } from './reply.js';
 
-/** A `GET` route that is open to all, and is mounted outside any prefix or guard. */
+/** What is served to anyone at a `GET` path. */
+export interface Document {
+  path: string;
+  replyTo(this: void, request: HttpRequest): Reply | Promise<Reply>;
+}
+
+/** A `GET` route to mount at exactly this path, outside any guard. */
 export interface DocumentRoute {
   path: string;
   handle(exchange: Exchange): Promise<void>;
 }
 
-async function replyFor({ tenants }: Runtime, { request }: Exchange, path: string): Promise<Reply> {
-  try {
-    const body = (await tenants.of(request)).documents.get(path);
-    if (body) return { body };
-    throw new WebauthnError('tenant_unknown');
-  } catch (error) {
-    if (!(error instanceof WebauthnError)) throw error;
-    return toRefusal(error).toReply();
-  }
-}
-
-/** The well-known documents that some tenant has. */
-export function documentRoutesOf(runtime: Runtime): DocumentRoute[] {
-  const paths = new Set(runtime.tenants.all.flatMap(({ documents }) => [...documents.keys()]));
+function wellKnownOf({ tenants }: Runtime): Document[] {
+  const paths = new Set(tenants.all.flatMap(({ documents }) => [...documents.keys()]));
   return [...paths].map((path) => ({
     path,
-    async handle(exchange) {
-      forbidCaching(exchange.response);
-      await sendReply(exchange.response, await replyFor(runtime, exchange, path));
+    async replyTo(request) {
+      const body = (await tenants.of(request)).documents.get(path);
+      if (body) return { body };
+      throw new WebauthnError('tenant_unknown');
+    },
+  }));
+}
+
+/** The well-known documents that some tenant has, and the default pages. */
+export function documentRoutesOf(runtime: Runtime, mount: Mount): DocumentRoute[] {
+  return [...wellKnownOf(runtime), ...pagesOf(runtime, mount)].map(({ path, replyTo }) => ({
+    path,
+    async handle({ request, response }) {
+      forbidCaching(response);
+      try {
+        await sendReply(response, await replyTo(request));
+      } catch (error) {
+        if (!(error instanceof WebauthnError)) throw error;
+        await sendReply(response, toRefusal(error).toReply());
+      }
     },
   }));
 }

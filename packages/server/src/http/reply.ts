@@ -26,6 +26,13 @@ export function overrideReply(standard: Reply, own: Reply | void): Reply {
   };
 }
 
+/** Browsers read a backslash as a slash, and drop control characters, so `/\host` leaves the site. */
+export function isLocalPath(path: unknown): path is string {
+  return (
+    typeof path === 'string' && path.length <= 2048 && /^\/(?!\/)[^\\\p{Cc}\p{Cs}]*$/u.test(path)
+  );
+}
+
 export function setLocation(response: HttpResponse, target: string): void {
   response.header('Location', target.replace(/[^!-~]+/g, encodeURI));
 }

@@ -2,6 +2,7 @@ import { WebauthnError, configurationError, isObject } from '../../../core/src/i
 import type { CeremonyResult } from '../flows/call.js';
 import type { HttpRequest } from '../http/exchange.js';
 import type { Refusal } from '../http/refusal.js';
+import { isLocalPath } from '../http/reply.js';
 import type { LoginFailure } from '../logins/logins.js';
 import type { Runtime } from '../runtime.js';
 
@@ -13,13 +14,6 @@ export interface LoginRouteOptions {
   successRedirect?: string;
   /** After a failure, which `takeLoginFailure` then gives to the page. */
   failureRedirect?: string;
-}
-
-/** Browsers read a backslash as a slash, and drop control characters, so `/\host` leaves the site. */
-function isLocalPath(path: unknown): path is string {
-  return (
-    typeof path === 'string' && path.length <= 2048 && /^\/(?!\/)[^\\\p{Cc}\p{Cs}]*$/u.test(path)
-  );
 }
 
 export function checkFormLogin(options: LoginRouteOptions): void {

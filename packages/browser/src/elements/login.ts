@@ -1,0 +1,113 @@
+import {
+  WebauthnClientError,
+  autofillAssertion,
+  autofillLogin,
+  getAssertion,
+  getCapabilities,
+  login,
+  prefetchLogin,
+  type CeremonyReply,
+} from '../client.js';
+import { button, field, form, hintFor, make, usernameInput } from './dom.js';
+import { WebauthnElement } from './element.js';
+import { say } from './messages.js';
+
+const USERNAME_FIELD = 'input:is([autocomplete~=username], [name=username], [name=_username])';
+
+/**
+ * `<webauthn-login>`. Inside a form of the app's it is only a button, and reads that form's
+ * username. With a `name`, it submits the form with the assertion in a field of that name.
+ */
+export class LoginElement extends WebauthnElement {
+  #autofill?: AbortController;
+  #isPrompting = false;
+
+  get #username(): HTMLInputElement | null {
+    return (this.closest('form') ?? this).querySelector(USERNAME_FIELD);
+  }
+
+  get #fieldName(): string | undefined {
+    return this.closest('form') ? this.attribute('name') : undefined;
+  }
+
+  protected start(): void {
+    this.show(this.ifSupported(() => this.#controls()));
+    const { signal } = this;
+    signal.addEventListener('abort', () => this.#stopOffering());
+    // After a refused pick, passkeys are offered again once the user returns to the field.
+    this.#username?.addEventListener('click', () => void this.#offer(), { signal });
+    this.#username?.addEventListener('focus', () => void this.#offer(), { signal });
+    void this.#offer();
+    void this.#prefetchForOldBrowser();
+  }
+
+  #controls(): HTMLElement {
+    const logIn = (): Promise<void> => this.#prompt();
+    if (this.closest('form') || this.hasAttribute('no-username')) {
+      return button('primary', say('logIn'), logIn);
+    }
+    const input = usernameInput('username webauthn');
+    const hint = hintFor(input, say('usernameHint'));
+    const username = make('div', 'choice', {}, field(say('username'), input), hint);
+    return form(logIn, username, button('primary', say('logIn')));
+  }
+
+  /** Browsers from before autofill refuse a prompt that had to wait for the network. */
+  async #prefetchForOldBrowser(): Promise<void> {
+    const { passkeys, autofill } = await getCapabilities();
+    // Nobody has asked for anything yet, and the click will meet the same failure.
+    if (passkeys && !autofill) await prefetchLogin(this.ceremony).catch(() => undefined);
+  }
+
+  async #prompt(): Promise<void> {
+    if (this.#isPrompting) return;
+    this.#isPrompting = true;
+    this.#stopOffering();
+    const input = { ...this.ceremony, username: this.#username?.value.trim() };
+    const hasPassed = await this.attempt(say('waiting'), async () =>
+      this.#finish(await (this.#fieldName ? getAssertion(input) : login(input))),
+    );
+    this.#isPrompting = false;
+    if (!hasPassed) void this.#offer();
+  }
+
+  async #offer(): Promise<void> {
+    const isWanted = this.#username?.matches('[autocomplete~=webauthn]');
+    const isIdle = !this.#autofill && !this.#isPrompting && !this.signal.aborted;
+    if (!isWanted || !isIdle || this.hasAttribute('no-autofill')) return;
+    const own = (this.#autofill = new AbortController());
+    const input = { ...this.ceremony, signal: own.signal };
+    try {
+      const picked = await (this.#fieldName ? autofillAssertion(input) : autofillLogin(input));
+      if (picked) this.#finish(picked);
+    } catch (error) {
+      // Only a refused pick is the user's business. The rest they did not ask for.
+      if (error instanceof WebauthnClientError && error.status === 401) this.fail(error);
+    } finally {
+      if (this.#autofill === own) this.#autofill = undefined;
+    }
+  }
+
+  #stopOffering(): void {
+    this.#autofill?.abort();
+    this.#autofill = undefined;
+  }
+
+  #finish(outcome: CeremonyReply | string): void {
+    if (typeof outcome !== 'string') return this.succeed(say('loggedIn'), 'login', outcome);
+
+    const name = this.#fieldName ?? '';
+    this.querySelector('.webauthn-assertion')?.remove();
+    // The form's password field may be required, and is not needed now.
+    const submitter = make('button', '', { hidden: '', formnovalidate: '' });
+    const action = this.attribute('formaction');
+    if (action) submitter.formAction = action;
+    const assertion = make('input', 'assertion', { type: 'hidden', name, value: outcome });
+    this.append(assertion, submitter);
+    this.tell('');
+    submitter.click();
+    // The form has been read by now. A later try with the password must not carry it again.
+    submitter.remove();
+    setTimeout(() => assertion.remove());
+  }
+}
