@@ -1,9 +1,5 @@
 import { afterAll, afterEach, beforeAll, expect, it } from '@jest/globals';
-import {
-  SoftwareAuthenticator,
-  logIn as logInOverHttp,
-  signUp as signUpOverHttp,
-} from 'nestjs-webauthn/testing';
+import { SoftwareAuthenticator, signUp as signUpOverHttp } from 'nestjs-webauthn/testing';
 import supertest from 'supertest';
 import { START_TIMEOUT, startPortal } from '../support/portal-process.js';
 import { describeWithChromium } from '../support/programs.js';

@@ -10,8 +10,8 @@ export interface Member {
   passkeys: CredentialSummary[];
 }
 
-function chip({ label, provider, disabled }: CredentialSummary): Markup {
-  const name = label ?? provider ?? 'Passkey';
+function chip({ label, provider, disabled, transports }: CredentialSummary): Markup {
+  const name = label ?? provider ?? (transports.includes('usb') ? 'Security key' : 'Passkey');
   return html`<span class="chip"><bdi>${name}</bdi>${disabled && ' (disabled)'}</span>`;
 }
 

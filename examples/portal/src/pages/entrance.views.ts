@@ -21,10 +21,10 @@ export const signUpPage = entrance(
 
 export const loginPage = entrance(
   'Welcome back',
-  'Log in with your fingerprint, face, PIN or security key.',
+  'Use your fingerprint, face, PIN or key.',
   html`<webauthn-login redirect="/account"></webauthn-login>
     <p class="aside">New here? <a href="/register">Create an account</a></p>
-    <p class="aside">Lost your device? Ask an admin for a recovery link.</p>`,
+    <p class="aside">Lost your device? Ask an admin for a link.</p>`,
 );
 
 export const enrolPage = entrance(

@@ -33,7 +33,9 @@ function summaryOf(passkey: Passkey, language: string | undefined): HTMLElement 
   const facts = [
     label && provider,
     say('createdAt', dateOf(createdAt, language)),
-    lastUsedAt ? say('lastUsedAt', dateOf(lastUsedAt, language)) : say('neverUsed'),
+    lastUsedAt
+      ? say('lastUsedAt', dateOf(lastUsedAt, language))
+      : !passkey.current && say('neverUsed'),
   ];
   const title = make('p', 'title', {}, make('bdi', 'name', {}, nameOf(passkey)), ...badges);
   return make('div', '', {}, title, make('p', 'hint', {}, facts.filter(Boolean).join(' · ')));

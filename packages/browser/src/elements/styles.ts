@@ -10,7 +10,7 @@ webauthn-login, webauthn-register, webauthn-passkeys, webauthn-redeem { display:
   --tint: color-mix(in srgb, currentColor 7%, transparent);
 }
 .webauthn-root * { box-sizing: border-box }
-.webauthn-root :where(p, ul) { margin: 0; padding: 0 }
+.webauthn-root :where(p, ul) { margin: 0; padding: 0; text-wrap: pretty }
 .webauthn-root :focus-visible { outline: 2px solid var(--webauthn-focus, #6b83ff); outline-offset: 2px }
 .webauthn-stack { display: grid; gap: .875rem; grid-template-columns: minmax(0, 1fr) }
 .webauthn-field { display: grid; gap: .375rem; font-weight: 550 }
@@ -30,7 +30,7 @@ webauthn-login, webauthn-register, webauthn-passkeys, webauthn-redeem { display:
 .webauthn-danger, .webauthn-danger:hover { border-color: transparent; background: var(--danger); color: #fff }
 .webauthn-primary:hover, .webauthn-danger:hover { filter: brightness(.92) }
 .webauthn-small { min-height: 2.25rem; padding: .25rem .75rem; font-size: .875em }
-.webauthn-root [aria-busy=true] .webauthn-button { opacity: .6; cursor: progress }
+.webauthn-root [aria-busy=true] .webauthn-button { filter: saturate(.3); cursor: progress }
 .webauthn-hint { font-size: .875em; opacity: .78 }
 .webauthn-alert:not(:empty), .webauthn-status:not(:empty) {
   margin-top: .875rem; padding: .625rem .875rem; border-radius: var(--radius);
@@ -44,6 +44,7 @@ webauthn-logout .webauthn-status:not(:empty) { position: absolute; clip-path: in
 .webauthn-choices {
   display: grid; gap: 1rem; grid-template-columns: repeat(auto-fit, minmax(min(15rem, 100%), 1fr));
 }
+.webauthn-choices > :only-child { max-width: 26rem }
 .webauthn-choice { display: grid; gap: .375rem; align-content: start }
 .webauthn-list, .webauthn-empty { border: 1px solid var(--line); border-radius: var(--radius); list-style: none }
 .webauthn-root .webauthn-empty { padding: 1.5rem; border-style: dashed; text-align: center }
