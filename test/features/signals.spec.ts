@@ -90,7 +90,7 @@ describe('a store error', () => {
 
   it.each([
     ['looking a passkey up', 'findCredential', enter, '503 store_unavailable', []],
-    ['listing passkeys after a login', 'listCredentials', enter, '201', ['currentUserDetails']],
+    ['recording a login', 'recordUse', enter, '503 store_unavailable', []],
     ['storing a new passkey', 'addCredential', add, '503 store_unavailable', []],
     [
       'looking for a refused passkey',

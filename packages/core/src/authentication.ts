@@ -1,7 +1,6 @@
 import { grantsVerification, type AssertableRecord } from './credential-record.js';
 import { sha256 } from './encoding/hash.js';
 import { parseExtensionOutputs, type ExtensionOutputs } from './extensions/outputs.js';
-import { importCoseKey } from './keys/cose-key.js';
 import type { RequestOptions } from './options/types.js';
 import type { Party } from './party.js';
 import { readAuthenticatorData } from './response/authenticator-data.js';
@@ -81,8 +80,8 @@ export async function verifyAuthentication<Stored extends AssertableRecord>(
   checkUserVerified(data, options.userVerification);
   checkBackupFlags(data);
 
-  const key = importCoseKey(Buffer.from(credential.publicKey, 'base64'), { wasAdmitted: true });
-  checkSignature(key, Buffer.concat([data.bytes, sha256(clientData.bytes)]), response.signature);
+  const signed = Buffer.concat([data.bytes, sha256(clientData.bytes)]);
+  checkSignature(credential.publicKey, signed, response.signature);
 
   // These compare with stored state, so they wait for the signature: a forger learns nothing.
   if (party.strict) checkBackupEligibility(data, credential.backupEligible);

@@ -132,7 +132,7 @@ export class TypeOrmStore implements WebauthnStore {
     );
   }
 
-  recordUse(key: string, use: CredentialUse): Promise<boolean> {
+  recordUse(key: string, use: CredentialUse): Promise<string[] | null> {
     return this.run((session) => credentials.recordUse(session, key, use));
   }
 

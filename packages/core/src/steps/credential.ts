@@ -1,7 +1,7 @@
 import { encodes } from '../encoding/base64.js';
 import { WebauthnError } from '../errors.js';
 import type { PublicKey } from '../keys/cose-key.js';
-import { isSignedBy } from '../keys/signature.js';
+import { isSignedByStoredKey } from '../keys/stored-key.js';
 import type { CreationOptions, CredentialDescriptor } from '../options/types.js';
 import type { AttestedCredential } from '../response/authenticator-data.js';
 
@@ -50,6 +50,7 @@ export function checkOwner(owner: string, named: Buffer | null, claimed: Buffer 
   }
 }
 
-export function checkSignature(key: PublicKey, signed: Uint8Array, signature: Uint8Array): void {
-  if (!isSignedBy(key, signed, signature)) throw new WebauthnError('signature_invalid');
+export function checkSignature(publicKey: string, signed: Uint8Array, signature: Uint8Array): void {
+  if (!isSignedByStoredKey(publicKey, signed, signature))
+    throw new WebauthnError('signature_invalid');
 }

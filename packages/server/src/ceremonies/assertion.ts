@@ -38,6 +38,8 @@ export interface PresentedAssertion {
 export interface VerifiedAssertion {
   account: Account;
   credential: StoredCredential;
+  /** The IDs of all the owner's credentials. */
+  heldIds: string[];
   /** Its facts, as those of no login yet. */
   token: WebauthnToken;
   extensions: ExtensionOutputs;
@@ -146,11 +148,12 @@ async function recordUse(
   call: Call,
   before: StoredCredential,
   verified: StoredCredential,
-): Promise<StoredCredential> {
+): Promise<Pick<VerifiedAssertion, 'credential' | 'heldIds'>> {
   const { store, events, logger } = call.runtime;
   const { key, userId, signCount, backupEligible, backupState, uvInitialized } = verified;
   const use = { signCount, backupEligible, backupState, uvInitialized, lastUsedAt: Date.now() };
-  if (!(await store.recordUse(key, use))) throw new WebauthnError('credential_disabled');
+  const heldIds = await store.recordUse(key, use);
+  if (!heldIds) throw new WebauthnError('credential_disabled');
 
   const credential = { ...verified, ...use };
   const event = { ...eventOf(call), userId, credential };
@@ -163,7 +166,7 @@ async function recordUse(
   }
   logger.debug(`User ${quote(userId)} used credential ${key} at ${call.endpoint.key}.`);
   events.emit('webauthn.authentication.succeeded', event);
-  return credential;
+  return { credential, heldIds };
 }
 
 /** Verifies an assertion against its stored credential, loads the account, and records the use. */
@@ -194,7 +197,7 @@ export async function verifyAssertion(
     const message = `The user provider does not find user ${quote(stored.userId)}.`;
     throw new WebauthnError('account_unavailable', message);
   }
-  const credential = await recordUse(call, stored, result.credential);
+  const { credential, heldIds } = await recordUse(call, stored, result.credential);
   const token: WebauthnToken = {
     userId: account.id,
     rpId: party.id,
@@ -205,5 +208,5 @@ export async function verifyAssertion(
     deviceBound: !stored.backupEligible && !credential.backupEligible,
     issuedAt: Date.now(),
   };
-  return { account, credential, token, extensions: result.extensions };
+  return { account, credential, heldIds, token, extensions: result.extensions };
 }

@@ -47,7 +47,7 @@ export async function logInAs(call: Call, verified: VerifiedAssertion): Promise<
   const { account, credential, extensions } = verified;
   const token = { ...verified.token, loginCredentialKey: credential.key };
   await call.runtime.logins.logIn(call.request, account, token);
-  await signalAccepted(call, credential);
+  await signalAccepted(call, credential, verified.heldIds);
   await signalUserDetails(call, account, credential);
   return { user: account.user, credential, token, extensions, signals: call.signals };
 }

@@ -51,11 +51,12 @@ export function signalOrphan(call: Call, id: Buffer): Promise<void> {
 export function signalAccepted(
   call: Call,
   { rpId, userId, userHandle }: StoredCredential,
+  heldIds?: string[],
 ): Promise<void> {
   return send(call, async () => {
     if (!userHandle) return null;
-    const held = await call.runtime.store.listCredentials({ rpId, userId });
-    const allAcceptedCredentialIds = held.map(({ id }) => id);
+    const allAcceptedCredentialIds =
+      heldIds ?? (await call.runtime.store.listCredentials({ rpId, userId })).map(({ id }) => id);
     return {
       type: 'allAcceptedCredentials',
       options: { rpId, userId: userHandle, allAcceptedCredentialIds },

@@ -13,6 +13,20 @@ export function markFresh(request: HttpRequest, user: unknown): void {
   freshUsers.set(request, user);
 }
 
+const arriving = new WeakMap<HttpRequest, WebauthnToken>();
+
+function writeFacts(request: HttpRequest, token: WebauthnToken): void {
+  if (!isObject(request.session)) return;
+  request.session.webauthn = { sessionId: sessionIdOf(request), token };
+}
+
+/** Passport serializes between renewing a session and saving it, so facts put in then cost no save. */
+export function onSerialize(request: HttpRequest): void {
+  const token = arriving.get(request);
+  if (token) writeFacts(request, token);
+  arriving.delete(request);
+}
+
 /** Keeps a login in the app's session, through Passport. */
 export class SessionLogins implements Logins {
   readonly isStateless = false;
@@ -44,14 +58,20 @@ export class SessionLogins implements Logins {
 
   async logIn(request: HttpRequest, { user }: Account, token: WebauthnToken): Promise<void> {
     assertSession(request);
-    await this.#write(request, (done) => request.logIn(user, done));
-    markFresh(request, user);
-    await this.update(request, token);
+    arriving.set(request, token);
+    try {
+      await this.#write(request, (done) => request.logIn(user, done));
+      markFresh(request, user);
+      // An app with a Passport instance of its own never reaches our serializer.
+      if (arriving.has(request)) await this.update(request, token);
+    } finally {
+      arriving.delete(request);
+    }
   }
 
   async update(request: HttpRequest, token: WebauthnToken): Promise<void> {
     assertSession(request);
-    request.session.webauthn = { sessionId: sessionIdOf(request), token };
+    writeFacts(request, token);
     // Saved before the reply, which the browser may follow with a request at once.
     await this.#write(request, (done) => request.session.save(done));
   }

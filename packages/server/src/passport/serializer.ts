@@ -3,7 +3,7 @@ import { WebauthnError, isList } from '../../../core/src/internal.js';
 import { logRefusal } from '../flows/call.js';
 import type { HttpRequest } from '../http/exchange.js';
 import { toRefusal } from '../http/refusal.js';
-import { markFresh } from '../logins/session-logins.js';
+import { markFresh, onSerialize } from '../logins/session-logins.js';
 import type { Runtime } from '../runtime.js';
 import { appOf, type Finish } from './apps.js';
 
@@ -23,6 +23,7 @@ function othersIn(name: '_serializers' | '_deserializers'): object[] {
 }
 
 function serialize(request: HttpRequest, user: unknown, done: Finish): void {
+  onSerialize(request);
   const app = appOf(request);
   if (app?.serializer) app.serializer.serializeUser(user, done);
   else if (!app || othersIn('_serializers').length > 0) done('pass');

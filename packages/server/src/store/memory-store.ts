@@ -47,7 +47,7 @@ export class MemoryStore extends MemoryOptionsStorage implements WebauthnStore {
   }
 
   async listCredentials(owner: Owner): Promise<StoredCredential[]> {
-    return this.#heldBy(owner).sort((a, b) => a.createdAt - b.createdAt);
+    return this.#heldBy(owner);
   }
 
   async scanCredentials(after: string, limit: number): Promise<NewCredential[]> {
@@ -84,15 +84,15 @@ export class MemoryStore extends MemoryOptionsStorage implements WebauthnStore {
     return 'added';
   }
 
-  async recordUse(key: string, use: CredentialUse): Promise<boolean> {
+  async recordUse(key: string, use: CredentialUse): Promise<string[] | null> {
     const stored = this.#credentials.get(key)?.credential;
-    if (!stored || stored.disabled) return false;
+    if (!stored || stored.disabled) return null;
     this.#update(key, {
       ...use,
       signCount: Math.max(stored.signCount, use.signCount),
       uvInitialized: stored.uvInitialized || use.uvInitialized,
     });
-    return true;
+    return this.#heldBy(stored).map(({ id }) => id);
   }
 
   async renameCredential(owner: Owner, key: string, label: string | null): Promise<boolean> {
@@ -164,7 +164,8 @@ export class MemoryStore extends MemoryOptionsStorage implements WebauthnStore {
 
   #heldBy(owner: Owner): StoredCredential[] {
     const keys = [...(this.#userOf(owner)?.keys ?? [])];
-    return keys.flatMap((key) => this.#credentials.get(key)?.credential ?? []);
+    const held = keys.flatMap((key) => this.#credentials.get(key)?.credential ?? []);
+    return held.sort((a, b) => a.createdAt - b.createdAt);
   }
 
   #insert(given: NewCredential): void {

@@ -99,9 +99,10 @@ export interface WebauthnStore extends OptionsStorage {
   ): Promise<AccountOutcome>;
   /**
    * Records a login. The counter never falls, and a true `uvInitialized` stays true.
-   * Returns false if the credential is gone or disabled.
+   * Returns `null` if the credential is gone or disabled. Otherwise it returns the IDs of all its
+   * owner's credentials, as `listCredentials` would give them: browsers delete any that is left out.
    */
-  recordUse(key: string, use: CredentialUse): Promise<boolean>;
+  recordUse(key: string, use: CredentialUse): Promise<string[] | null>;
 
   /** Returns false if the owner has no such credential. */
   renameCredential(owner: Owner, key: string, label: string | null): Promise<boolean>;

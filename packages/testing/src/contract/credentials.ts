@@ -16,6 +16,17 @@ export const credentialCases: ContractCase[] = [
     },
   },
   {
+    name: "answers a login with the IDs of all that owner's credentials, and no other's",
+    async run(store) {
+      const user = await knownUser(store);
+      const used = await enrol(store, user, { createdAt: 2000 });
+      const older = await enrol(store, user, { createdAt: 1000, disabled: true });
+      await enrol(store, await knownUser(store));
+      await enrol(store, await knownUser(store, { userId: user.userId, rpId: 'example.org' }));
+      assertSame(await store.recordUse(used.key, use), [older.id, used.id]);
+    },
+  },
+  {
     name: 'scans all credentials in key order, page by page',
     async run(store) {
       const user = await knownUser(store);
@@ -71,12 +82,9 @@ export const credentialCases: ContractCase[] = [
     name: 'records a login without lowering the counter or forgetting verification',
     async run(store) {
       const held = await enrol(store, await knownUser(store));
-      assert.equal(await store.recordUse(held.key, use), true);
+      assert.ok(await store.recordUse(held.key, use));
       for (const uvInitialized of [false, null]) {
-        assert.equal(
-          await store.recordUse(held.key, { ...use, signCount: 3, uvInitialized }),
-          true,
-        );
+        assert.ok(await store.recordUse(held.key, { ...use, signCount: 3, uvInitialized }));
         assertSame(await store.findCredential(held.key), { ...held, ...use });
       }
     },
@@ -85,8 +93,8 @@ export const credentialCases: ContractCase[] = [
     name: 'records no login for a credential that is gone or disabled',
     async run(store) {
       const held = await enrol(store, await knownUser(store), { disabled: true });
-      assert.equal(await store.recordUse(held.key, use), false);
-      assert.equal(await store.recordUse(randomKey(), use), false);
+      assert.equal(await store.recordUse(held.key, use), null);
+      assert.equal(await store.recordUse(randomKey(), use), null);
       assertSame(await store.findCredential(held.key), held);
     },
   },

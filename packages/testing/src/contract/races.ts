@@ -80,7 +80,7 @@ export const raceCases: ContractCase[] = [
       const outcomes = await race(12, (index) =>
         store.recordUse(key, { ...use, signCount: 4294967295 - index }),
       );
-      assertTally(outcomes, { true: 12 });
+      assertTally(outcomes.map(Boolean), { true: 12 });
       assert.equal((await store.findCredential(key))?.signCount, 4294967295);
     },
   },

@@ -118,21 +118,48 @@ export async function scan(
   }));
 }
 
+/** One statement where an `UPDATE` can return rows, and otherwise two. */
 export async function recordUse(
   session: Session,
   key: string,
   use: CredentialUse,
-): Promise<boolean> {
+): Promise<string[] | null> {
+  const { family, deleteReturns } = session.dialect;
+  const table = session.tables.credentials;
   const { signCount, uvInitialized, backupEligible, backupState, lastUsedAt } = use;
-  const matched = await session.change(
-    `UPDATE ${session.tables.credentials} SET ` +
-      'sign_count = CASE WHEN sign_count < ? THEN ? ELSE sign_count END, ' +
-      'uv_initialized = CASE WHEN uv_initialized THEN uv_initialized ELSE ? END, ' +
-      'backup_eligible = ?, backup_state = ?, last_used_at = ? ' +
-      'WHERE credential_key = ? AND NOT disabled',
-    [signCount, signCount, uvInitialized, backupEligible, backupState, lastUsedAt, key],
+  const update =
+    `UPDATE ${table} SET ` +
+    'sign_count = CASE WHEN sign_count < ? THEN ? ELSE sign_count END, ' +
+    'uv_initialized = CASE WHEN uv_initialized THEN uv_initialized ELSE ? END, ' +
+    'backup_eligible = ?, backup_state = ?, last_used_at = ? ' +
+    'WHERE credential_key = ? AND NOT disabled';
+  const values = [
+    signCount,
+    signCount,
+    uvInitialized,
+    backupEligible,
+    backupState,
+    lastUsedAt,
+    key,
+  ];
+  const siblings =
+    `SELECT other.record FROM ${table} used JOIN ${table} other ` +
+    'ON other.user_hash = used.user_hash AND other.rp_id = used.rp_id ' +
+    'WHERE used.credential_key = ? ORDER BY other.created_at, other.credential_key';
+  const idOf = (record: Row['record']): string => fromJson(record).id;
+
+  if (family === 'mysql' || !deleteReturns) {
+    if ((await session.change(update, values)) !== 1) return null;
+    const rows = await session.rows<Pick<Row, 'record'>>(siblings, [key]);
+    // None means that it was removed between the two.
+    return rows.length > 0 ? rows.map(({ record }) => idOf(record)) : null;
+  }
+  const gather = family === 'postgres' ? 'json_agg' : 'json_group_array';
+  const row = await session.first<{ held: JsonColumn<Row['record'][]> }>(
+    `${update} RETURNING (SELECT ${gather}(record) FROM (${siblings}) records) AS held`,
+    [...values, key],
   );
-  return matched === 1;
+  return row ? fromJson(row.held).map(idOf) : null;
 }
 
 export async function rename(
