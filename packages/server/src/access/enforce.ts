@@ -1,8 +1,9 @@
-import { WebauthnError } from '../../../core/src/index.js';
+import { WebauthnError, publicError } from '../../../core/src/internal.js';
 import type { HttpRequest } from '../http/exchange.js';
 import type { Runtime } from '../runtime.js';
 import { findDenial } from './attributes.js';
 import { identify } from './identity.js';
+import { isAmbiguous } from './path-readings.js';
 
 /** Throws unless all the attributes hold for this request. */
 export async function enforceAttributes(
@@ -21,6 +22,7 @@ export async function enforceAccessControl(
   request: HttpRequest,
   mounts: readonly RegExp[],
 ): Promise<void> {
+  if (isAmbiguous(request)) throw publicError('malformed_request', 'The URL is ambiguous.');
   for (const { requiresChannel, roles = [] } of runtime.accessControl.rulesFor(request, mounts)) {
     if (requiresChannel && request.protocol !== 'https') throw new WebauthnError('https_required');
     await enforceAttributes(runtime, request, roles);

@@ -25,6 +25,15 @@ function pathOf(url: string): string {
   return url.replace(/[?#].*/s, '').replace(/^[a-z][a-z\d+.-]*:[/\\]{2}[^/\\]*/i, '') || '/';
 }
 
+/**
+ * Whether Express routes by a path that the request line does not seem to hold. Its URL parser finds
+ * "/admin" in "//a@b/admin#", and routers under a path would each read that line in yet another way.
+ */
+export function isAmbiguous(request: HttpRequest): boolean {
+  const routed = 'path' in request ? request.path : undefined;
+  return typeof routed === 'string' && routed !== pathOf(request.url ?? '/');
+}
+
 /** Every path that a router might take this request to mean. Usually there is just one. */
 export function readingsOf({ url = '/', originalUrl, baseUrl = '' }: HttpRequest): Set<string> {
   // Middleware may have rewritten `url`, so both the old and the new one count.
