@@ -50,7 +50,8 @@ describe('a login', () => {
     const { runtime, user } = await startRuntime();
     const request = requestBy(user, tokenWith(elsewhere));
     expect(await identify(runtime, request)).toBeNull();
-    expect([hasVoidLogin(request), request.user]).toEqual([true, user]);
+    expect([hasVoidLogin(request), request.user]).toEqual([true, undefined]);
+    expect(request.session).toHaveProperty('webauthn');
   });
 
   it("by another tenant's bearer token leaves no user on the request", async () => {

@@ -20,8 +20,9 @@ export async function identify(runtime: Runtime, request: HttpRequest): Promise<
   if (token.rpId !== (await tenants.of(request)).id) {
     if (loginKey === null) return { ...identity, token: null };
     disowned.add(request);
-    // That clears `request.user`. A session is spared, because it is still good at its own tenant.
+    // A session is spared, because it is still good at its own tenant.
     if (logins.isStateless) await logins.logOut(request);
+    request.user = undefined;
     return null;
   }
   if (loginKey !== null && !(await revocations.isActive(loginKey, token))) {

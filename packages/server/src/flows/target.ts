@@ -24,10 +24,6 @@ export interface Target {
 /** Asks the endpoint's guesser. Of its answer, only the user's id and names are believed. */
 export async function findTarget(call: Call): Promise<Target> {
   const { runtime, endpoint, party, request, body } = call;
-  // With no `access`, only the app's guards have judged the request, and they believed its login.
-  if (!endpoint.access?.length && hasVoidLogin(request)) {
-    throw new WebauthnError('not_authenticated');
-  }
   const actorId = call.identity?.account.id ?? null;
   const users = new UserEntityRepository(() => runtime, party.id);
   const guesser = runtime.slots.get(endpoint.userEntityGuesser);
@@ -41,6 +37,10 @@ export async function findTarget(call: Call): Promise<Target> {
     return entity;
   };
   const guess = await guesser?.findUserEntity(request, { users, actorId, body, redeemLink });
+  // The app's guards ran first, and believed the request's login. A link needs none.
+  if (endpoint.guards?.length && !link && hasVoidLogin(request)) {
+    throw new WebauthnError('not_authenticated');
+  }
   const account = guess?.userId ? await runtime.accounts.byId(guess.userId, party.id) : null;
   if (!guess || !account) throw new WebauthnError('user_not_found');
 

@@ -27,6 +27,13 @@ export function onSerialize(request: HttpRequest): void {
   arriving.delete(request);
 }
 
+/** The RP ID at which a passkey made this session's login, if one did. */
+export function loginTenantOf(request: HttpRequest): string | null {
+  const facts = isObject(request.session) ? request.session.webauthn : undefined;
+  const token = isObject(facts) && facts.sessionId === sessionIdOf(request) ? facts.token : null;
+  return isToken(token) && token.loginCredentialKey !== null ? token.rpId : null;
+}
+
 /** Keeps a login in the app's session, through Passport. */
 export class SessionLogins implements Logins {
   readonly isStateless = false;

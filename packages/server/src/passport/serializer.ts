@@ -3,9 +3,9 @@ import { WebauthnError, isList } from '../../../core/src/internal.js';
 import { logRefusal } from '../flows/call.js';
 import type { HttpRequest } from '../http/exchange.js';
 import { toRefusal } from '../http/refusal.js';
-import { markFresh, onSerialize } from '../logins/session-logins.js';
+import { loginTenantOf, markFresh, onSerialize } from '../logins/session-logins.js';
 import type { Runtime } from '../runtime.js';
-import { appOf, type Finish } from './apps.js';
+import { appOf, type Finish, type PassportApp } from './apps.js';
 
 /** Serializers that are known to belong to one app, and so say nothing about the others. */
 const claimed = new WeakSet<object>();
@@ -44,11 +44,46 @@ async function loadUser(runtime: Runtime, request: HttpRequest, id: unknown): Pr
   }
 }
 
-function deserialize(request: HttpRequest, stored: unknown, done: Finish): void {
-  const app = appOf(request);
+function restoreUser(
+  app: PassportApp | undefined,
+  request: HttpRequest,
+  stored: unknown,
+  done: Finish,
+): void {
   if (app?.serializer) app.serializer.deserializeUser(stored, done);
   else if (!app || othersIn('_deserializers').length > 0) done('pass');
   else loadUser(app.runtime, request, stored).then((user) => done(null, user), done);
+}
+
+/** Told that there is no user, Passport would end the login. So it gets one that does not stick. */
+function restoreNobody(request: HttpRequest, done: Finish): void {
+  const nobody = {};
+  const set = (user: unknown): void => {
+    delete request.user;
+    request.user = user === nobody ? undefined : user;
+  };
+  Reflect.defineProperty(request, 'user', { configurable: true, get: () => undefined, set });
+  done(null, nobody);
+}
+
+function deserialize(request: HttpRequest, stored: unknown, done: Finish): void {
+  const app = appOf(request);
+  const home = app && app.runtime.tenants.all.length > 1 ? loginTenantOf(request) : null;
+  if (!app || home === null) return restoreUser(app, request, stored, done);
+  // At another tenant the stored id may be someone else's. A host that is no tenant is the app's.
+  app.runtime.tenants
+    .of(request)
+    .then(
+      ({ id }) => id !== home,
+      (error: unknown) => {
+        if (error instanceof WebauthnError && error.code === 'tenant_unknown') return false;
+        throw error;
+      },
+    )
+    .then((isForeign) =>
+      isForeign ? restoreNobody(request, done) : restoreUser(app, request, stored, done),
+    )
+    .catch(done);
 }
 
 /** Keeps a user's id in the session, for an app that has no serializer of its own. */
