@@ -1,5 +1,5 @@
 import type { ErrorRequestHandler, RequestHandler, Response } from 'express';
-import { WebauthnError } from '../../core/src/index.js';
+import { WebauthnError, isObject } from '../../core/src/internal.js';
 import {
   Refusal,
   forbidCaching,
@@ -23,6 +23,14 @@ export async function refuse(runtime: Runtime, response: Response, error: unknow
   await sendReply(response, refusal.toReply());
 }
 
+/** What a check returns once it has replied. `headersSent` stays false if middleware defers that. */
+const ANSWERED = Symbol('answered');
+
+/** To `next`, nothing, "route" and "router" are no errors, and each would let the request go on. */
+export function asError(reason: unknown): object {
+  return isObject(reason) ? reason : new Error(`A check failed with ${String(reason)}.`);
+}
+
 /** Middleware that goes on once `check` has passed, unless that has answered the request. */
 export function guarding(
   runtime: Runtime,
@@ -30,8 +38,11 @@ export function guarding(
 ): RequestHandler {
   return (request, response, next) => {
     check({ request, response })
-      .catch((error: unknown) => refuse(runtime, response, error))
-      .then(() => response.headersSent || next(), next);
+      .then(
+        (result) => result === ANSWERED || response.headersSent || next(),
+        (error: unknown) => refuse(runtime, response, error),
+      )
+      .catch((error: unknown) => next(asError(error)));
   };
 }
 
@@ -46,7 +57,7 @@ export function authenticate(runtime: Runtime, options: LoginRouteOptions): Requ
       throw error;
     });
     const redirect = await redirectAfter(runtime, exchange.request, outcome, options);
-    if (redirect) return sendReply(exchange.response, { redirect });
+    if (redirect) return sendReply(exchange.response, { redirect }).then(() => ANSWERED);
     if (outcome instanceof Refusal) throw outcome;
     Object.assign(exchange.request, { authInfo: outcome });
   });

@@ -9,7 +9,7 @@ import {
   type Endpoint,
   type Runtime,
 } from '../../server/src/internal.js';
-import { guarding, refuse } from './middleware.js';
+import { asError, guarding, refuse } from './middleware.js';
 
 const METHODS = { GET: 'get', POST: 'post', PUT: 'put', PATCH: 'patch', DELETE: 'delete' } as const;
 
@@ -71,7 +71,7 @@ export function routerFor(runtime: Runtime, prefix: string): Router {
   const parsers = bodyParsers(runtime);
   for (const route of routesOf(runtime.endpoints)) {
     const handle: RequestHandler = (request, response, next) => {
-      route.handle(runtime, { request, response }).catch(next);
+      route.handle(runtime, { request, response }).catch((error: unknown) => next(asError(error)));
     };
     const handlers = [noStore, ...parsers, ...guardsOf(route.endpoint), handle];
     router[METHODS[route.method]](prefix + route.path, handlers);

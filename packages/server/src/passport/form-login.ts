@@ -34,9 +34,9 @@ export async function redirectAfter(
   if (!(outcome instanceof WebauthnError)) {
     return successRedirect && isLocalPath(form._target_path) ? form._target_path : successRedirect;
   }
-  // An outage is no failed login, and another site's form gets to write nothing to the session.
-  if (!failureRedirect || outcome.status >= 500 || outcome.code === 'origin_refused')
-    return undefined;
+  // An outage is no failed login. Neither another site's form nor a flood gets to write a session.
+  const isUnheard = outcome.code === 'origin_refused' || outcome.code === 'rate_limited';
+  if (!failureRedirect || outcome.status >= 500 || isUnheard) return undefined;
   const typed = form._username ?? form.username;
   const username = typeof typed === 'string' ? typed.slice(0, limits.nameLength) : null;
   const failure = { errorCode: outcome.code, errorMessage: outcome.publicMessage, username };
