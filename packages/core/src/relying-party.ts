@@ -3,6 +3,7 @@ import {
   type AuthenticationExpectations,
   type AuthenticationResult,
 } from './authentication.js';
+import { callerInput, checkProfilePolicy } from './caller-input.js';
 import type { AssertableRecord } from './credential-record.js';
 import {
   buildCreationOptions,
@@ -46,22 +47,28 @@ export class RelyingParty {
   readonly #party: Party;
 
   constructor(options: RelyingPartyOptions) {
+    callerInput.options(options, '');
     this.#party = toParty(options);
   }
 
   /** Makes the options for `navigator.credentials.create()`. */
-  startRegistration(input: StartRegistration): Promise<CreationOptions> {
+  async startRegistration(input: StartRegistration): Promise<CreationOptions> {
+    callerInput.startRegistration(input, '');
+    checkProfilePolicy(this.#party, 'profile.attestationPolicy', input.profile?.attestationPolicy);
     return buildCreationOptions(this.#party, input);
   }
 
   /** Verifies a new credential, and returns its record. */
   async finishRegistration(input: FinishRegistration): Promise<RegistrationResult> {
+    callerInput.finishRegistration(input, '');
+    checkProfilePolicy(this.#party, 'attestationPolicy', input.attestationPolicy);
     const response = parseAttestation(parseEnvelope(input.response, this.#party.limits));
     return verifyRegistration(this.#party, response, input);
   }
 
   /** Makes the options for `navigator.credentials.get()`. */
-  startAuthentication(input: StartAuthentication = {}): Promise<RequestOptions> {
+  async startAuthentication(input: StartAuthentication = {}): Promise<RequestOptions> {
+    callerInput.startAuthentication(input, '');
     return buildRequestOptions(this.#party, input);
   }
 
@@ -69,6 +76,7 @@ export class RelyingParty {
   async finishAuthentication<Stored extends AssertableRecord>(
     input: FinishAuthentication<Stored>,
   ): Promise<AuthenticationResult<Stored>> {
+    callerInput.finishAuthentication(input, '');
     const response = parseAssertion(parseEnvelope(input.response, this.#party.limits));
     return verifyAuthentication(this.#party, response, input);
   }
