@@ -28,20 +28,29 @@ const FLAGS_OFFSET = 32;
 const HEADER_BYTES = 37;
 const ID_LENGTH_OFFSET = HEADER_BYTES + 16;
 const ATTESTED_DATA_FLAG = 0x40;
+const EXTENSIONS_FLAG = 0x80;
 
-function checkCborTail(bytes: Uint8Array, maxDepth: number): void {
+/** Returns the offset of the last item. */
+function checkCborTail(bytes: Uint8Array, maxDepth: number): number {
   let offset = HEADER_BYTES;
   if ((bytes[FLAGS_OFFSET] ?? 0) & ATTESTED_DATA_FLAG) {
     const idLength = (bytes[ID_LENGTH_OFFSET] ?? 0) * 256 + (bytes[ID_LENGTH_OFFSET + 1] ?? 0);
     offset = ID_LENGTH_OFFSET + 2 + idLength;
   }
-  while (offset < bytes.length) offset = skipCborItem(bytes, offset, maxDepth);
+  let last = offset;
+  while (offset < bytes.length) {
+    last = offset;
+    offset = skipCborItem(bytes, offset, maxDepth);
+  }
+  return last;
 }
 
 function split(bytes: Uint8Array): ReturnType<typeof parseAuthenticatorData> {
   try {
     // A copy, because the parser writes to its input while it repairs a known faulty key.
-    return parseAuthenticatorData(new Uint8Array(bytes));
+    const copy = new Uint8Array(bytes);
+    copy[FLAGS_OFFSET] = (bytes[FLAGS_OFFSET] ?? 0) & ~EXTENSIONS_FLAG;
+    return parseAuthenticatorData(copy);
   } catch (cause) {
     const why = quote(messageOf(cause));
     throw new WebauthnError('malformed_response', `Invalid authenticator data: ${why}.`);
@@ -65,10 +74,11 @@ function mendKey(cose: Uint8Array, maxDepth: number): Uint8Array {
 }
 
 export function readAuthenticatorData(bytes: Uint8Array, maxDepth: number): AuthenticatorData {
-  checkCborTail(bytes, maxDepth);
-  const parsed = split(bytes);
+  const last = checkCborTail(bytes, maxDepth);
+  // The parser is not shown the extensions: it encodes them anew, and spoils text that is not ASCII.
+  const extensions = (bytes[FLAGS_OFFSET] ?? 0) & EXTENSIONS_FLAG ? bytes.subarray(last) : null;
+  const parsed = split(extensions ? bytes.subarray(0, last) : bytes);
   const { flags, aaguid, credentialID: id, credentialPublicKey: publicKey } = parsed;
-  const extensions = parsed.extensionsDataBuffer;
   return {
     bytes,
     rpIdHash: parsed.rpIdHash,

@@ -111,3 +111,12 @@ describe('a key from U2F', () => {
     },
   );
 });
+
+it.each(['Zahle 5 € an Zoë', '支払いを確認してください'])(
+  'the signed text %s reaches a checker as it was signed',
+  async (text) => {
+    const party = checkedBy(({ outputs }) => outputs.raw.authenticator.get('note') === text);
+    const errors = await errorsOf(party, {}, { authenticatorExtensions: { note: text } });
+    expect(codesOf(errors)).toEqual(['ok', 'ok']);
+  },
+);
