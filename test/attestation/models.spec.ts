@@ -1,6 +1,13 @@
-import { createHash, createPublicKey, sign, type KeyObject } from 'node:crypto';
+import {
+  createHash,
+  createPublicKey,
+  generateKeyPairSync,
+  sign,
+  type KeyObject,
+} from 'node:crypto';
 import { describe, expect, it } from '@jest/globals';
 import type { Attester } from 'nestjs-webauthn/testing';
+import { RSA, issue } from '../support/certificates.js';
 import { MODEL, brokenMetadata, enrol, entryFor, maker, metadataOf } from './enrol.js';
 
 const { root, leaf, key } = await maker();
@@ -54,6 +61,14 @@ describe('a model in the metadata', () => {
   ])('is judged by its status when %s', async (_name, reports, verdict) => {
     const metadata = metadataOf(entryFor(root, ...reports));
     expect(await enrol({ metadata }, key)).toMatchObject(verdict);
+  });
+
+  it("leaves the app's next signature alone when a leaked key is of another type", async () => {
+    const { privateKey } = generateKeyPairSync('ed25519');
+    const pem = privateKey.export({ type: 'pkcs8', format: 'pem' });
+    const metadata = metadataOf(entryFor(root, leak((await issue({ algorithm: RSA })).der)));
+    const check = () => sign(null, Buffer.of(1), pem).length > 0;
+    expect(await enrol({ metadata, check }, key)).toMatchObject(TRUSTED);
   });
 
   it.each([

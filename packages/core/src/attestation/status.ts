@@ -1,4 +1,5 @@
 import { X509Certificate } from 'node:crypto';
+import { isSameKey } from '../keys/same-key.js';
 import type { MetadataEntry, StatusReport } from './metadata.js';
 
 export const CERTIFICATION_LEVELS = ['L1', 'L1plus', 'L2', 'L2plus', 'L3', 'L3plus'] as const;
@@ -39,7 +40,7 @@ function concerns(report: StatusReport, certificates: readonly X509Certificate[]
   if (report.status !== 'ATTESTATION_KEY_COMPROMISE' || !report.certificate) return true;
   try {
     const leaked = new X509Certificate(Buffer.from(report.certificate, 'base64')).publicKey;
-    return certificates.some(({ publicKey }) => publicKey.equals(leaked));
+    return certificates.some(({ publicKey }) => isSameKey(publicKey, leaked));
   } catch {
     // If the batch cannot be told, it may be this one.
     return true;

@@ -3,6 +3,7 @@ import { isBytes } from '../../encoding/cbor.js';
 import { publicError } from '../../errors.js';
 import { schemeOf, type Scheme } from '../../keys/algorithms.js';
 import type { PublicKey } from '../../keys/cose-key.js';
+import { isSameKey } from '../../keys/same-key.js';
 import { isSignedBy } from '../../keys/signature.js';
 import type { Statement } from '../format.js';
 
@@ -53,8 +54,7 @@ export function checkSignature(statement: Statement, signer: PublicKey, data: Ui
 }
 
 export function checkIsCredentialKey({ credential }: Statement, key: KeyObject): void {
-  // On keys of two types, `equals` leaves an error behind for the next OpenSSL call to report.
-  if (key.asymmetricKeyType !== credential.key.asymmetricKeyType || !key.equals(credential.key)) {
+  if (!isSameKey(key, credential.key)) {
     throw new Error('The attested key is not that of the credential.');
   }
 }
