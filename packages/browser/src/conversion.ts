@@ -67,10 +67,12 @@ export interface Answer {
   extensionResults: AuthenticationExtensionsClientOutputs;
 }
 
-export function encodeCredential(credential: Credential): Answer {
+/** `asked` are the server's options. A large blob that only the page asked for stays in the page. */
+export function encodeCredential(credential: Credential, asked: OptionsJson): Answer {
   const results = read(credential, 'getClientExtensionResults');
   const extensionResults = isObject(results) ? results : {};
-  const { prf } = extensionResults;
+  const { prf, largeBlob } = extensionResults;
+  const wantsBlob = read(read(asked.extensions, 'largeBlob'), 'read') === true;
   const source = read(credential, 'response');
   const fields = [
     'clientDataJSON',
@@ -89,6 +91,7 @@ export function encodeCredential(credential: Credential): Answer {
     clientExtensionResults: {
       ...extensionResults,
       hmacGetSecret: undefined,
+      largeBlob: isObject(largeBlob) && !wantsBlob ? { ...largeBlob, blob: undefined } : largeBlob,
       prf: prf && { enabled: read(prf, 'enabled') },
     },
   };

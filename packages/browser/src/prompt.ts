@@ -33,7 +33,7 @@ export function prompt(
         request as CredentialCreationOptions & CredentialRequestOptions,
       );
       if (!credential) throw new DOMException('No credential was given.', 'NotAllowedError');
-      return encodeCredential(credential);
+      return encodeCredential(credential, options);
     } catch (cause) {
       throw controller.signal.aborted || signal?.aborted
         ? clientError('aborted', { cause })

@@ -37,7 +37,7 @@ export async function withStepUp<Result>(
 
 /** Only the app's own server may open a prompt, whatever else the wrapper is used to fetch. */
 function isOwnServer(
-  { url }: Response,
+  { url }: Request | Response,
   { baseUrl = settings.baseUrl ?? '' }: RequestSettings,
 ): boolean {
   return new URL(url, location.href).origin === new URL(baseUrl, location.href).origin;
@@ -58,7 +58,9 @@ export async function passkeyFetch(
   let hasConfirmed = false;
   for (;;) {
     const response = await fetch(request.clone());
-    if (response.status !== 403 || !isOwnServer(response, given)) return response;
+    // The assertion goes where the request went, which a redirect hides from the response.
+    const isOwn = isOwnServer(request, given) && isOwnServer(response, given);
+    if (response.status !== 403 || !isOwn) return response;
     const { errorCode, options } = await jsonOf(response.clone());
     if (errorCode === 'confirmation_required' && isOptions(options) && !hasConfirmed) {
       const text = JSON.stringify((await prompt(options, { signal })).json);

@@ -57,9 +57,12 @@ export async function send(
   body: object | undefined,
   given: RequestSettings,
 ): Promise<ServerReply> {
-  const response = await fetch(toRequest(method, url, body, given)).catch((cause: unknown) => {
+  const fail = (cause: unknown): never => {
     throw clientError(given.signal?.aborted ? 'aborted' : 'network', { cause });
-  });
+  };
+  const response = await fetch(toRequest(method, url, body, given)).catch(fail);
+  // A body that is cut off must not pass for a reply that is not JSON.
+  await response.clone().arrayBuffer().catch(fail);
   const reply = await jsonOf(response);
   await passSignalsOn(reply.signals);
   if (response.ok && reply.status !== 'error') {
