@@ -13,8 +13,8 @@ import {
   relyingParty,
 } from './lib/product.js';
 
-const PLAN = { warmUp: 10, rounds: 31 };
-const BATCH = 150;
+const PLAN = { warmUp: 10, rounds: 21 };
+const BATCH = 200;
 
 const rp = new RelyingParty(relyingParty);
 const fido2 = new Fido2Lib({ rpId: 'localhost', cryptoParams: [-7, -8, -257] });
@@ -130,7 +130,7 @@ async function compareSeen(name) {
 
 export default async function () {
   for (const name of ['ES256', 'EdDSA', 'RS256']) {
-    await compareUnseen(name, name === 'RS256' ? 10 : BATCH);
+    await compareUnseen(name, name === 'RS256' ? 8 : BATCH);
     await compareSeen(name);
   }
   for (const [format, attestation] of Object.entries({ none: 'none', 'packed (self)': 'self' })) {

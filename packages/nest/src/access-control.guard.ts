@@ -36,9 +36,15 @@ export class AccessControlGuard implements CanActivate {
     @Inject(ApplicationConfig) private readonly config: ApplicationConfig,
   ) {}
 
-  async canActivate(context: ExecutionContext): Promise<boolean> {
+  /** It runs for every route of the app, so with no rules it makes no promise. */
+  canActivate(context: ExecutionContext): boolean | Promise<boolean> {
+    const runtime = this.runtime();
+    const hasNoRules = !(runtime instanceof Promise) && runtime.accessControl.rules.length === 0;
+    return hasNoRules || context.getType() !== 'http' || this.#enforce(context);
+  }
+
+  async #enforce(context: ExecutionContext): Promise<boolean> {
     const runtime = await this.runtime();
-    if (runtime.accessControl.rules.length === 0 || context.getType() !== 'http') return true;
     const exchange = exchangeOf(context);
     const mounts = mountsOf(this.config, context);
     return guarding(runtime, exchange, enforceAccessControl(runtime, exchange.request, mounts));

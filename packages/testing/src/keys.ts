@@ -5,6 +5,7 @@ import {
   generateKeyPairSync,
   randomBytes,
   sign,
+  type ED25519KeyPairOptions,
   type KeyObject,
 } from 'node:crypto';
 import { Algorithm, schemeOf } from '../../core/src/internal.js';
@@ -25,9 +26,22 @@ const KEY_TYPE = 1;
 const ALGORITHM = 3;
 const CURVE = -1;
 
+const ENCODED: ED25519KeyPairOptions<'der', 'der'> = {
+  publicKeyEncoding: { type: 'spki', format: 'der' },
+  privateKeyEncoding: { type: 'pkcs8', format: 'der' },
+};
+
+/**
+ * Keys are made as bytes and read back. A `KeyObject` straight from the generator shares a lock with
+ * its job, and Node deadlocks if it collects that job while the key is being exported.
+ */
+function imported({ privateKey }: { privateKey: Buffer }): KeyObject {
+  return createPrivateKey({ key: privateKey, type: 'pkcs8', format: 'der' });
+}
+
 function ecdsa(namedCurve: string, curve: number, hash: string): KeyKind {
   return {
-    generate: () => generateKeyPairSync('ec', { namedCurve }).privateKey,
+    generate: () => imported(generateKeyPairSync('ec', { namedCurve, ...ENCODED })),
     hash,
     numbers: [
       [KEY_TYPE, 2],
@@ -54,7 +68,7 @@ function eddsa(generate: () => KeyObject, curve: number): KeyKind {
 
 function rsa(hash: string): KeyKind {
   return {
-    generate: () => generateKeyPairSync('rsa', { modulusLength: 2048 }).privateKey,
+    generate: () => imported(generateKeyPairSync('rsa', { modulusLength: 2048, ...ENCODED })),
     hash,
     numbers: [[KEY_TYPE, 3]],
     members: [
@@ -85,7 +99,7 @@ function mlDsa(arc: string): KeyKind {
   };
 }
 
-const ED25519 = eddsa(() => generateKeyPairSync('ed25519').privateKey, 6);
+const ED25519 = eddsa(() => imported(generateKeyPairSync('ed25519', ENCODED)), 6);
 const KINDS = new Map<number, KeyKind>([
   [Algorithm.ES256, ecdsa('P-256', 1, 'sha256')],
   [Algorithm.ES384, ecdsa('P-384', 2, 'sha384')],
@@ -95,7 +109,7 @@ const KINDS = new Map<number, KeyKind>([
   [Algorithm.ESP512, ecdsa('P-521', 3, 'sha512')],
   [Algorithm.EdDSA, ED25519],
   [Algorithm.Ed25519, ED25519],
-  [Algorithm.Ed448, eddsa(() => generateKeyPairSync('ed448').privateKey, 7)],
+  [Algorithm.Ed448, eddsa(() => imported(generateKeyPairSync('ed448', ENCODED)), 7)],
   [Algorithm.RS256, rsa('sha256')],
   [Algorithm.RS384, rsa('sha384')],
   [Algorithm.RS512, rsa('sha512')],

@@ -5,7 +5,7 @@ import { importCoseKey } from './cose-key.js';
 
 const bytes = (text) => new Uint8Array(Buffer.from(text, 'base64url'));
 const jwkOf = (type, options) =>
-  generateKeyPairSync(type, options).publicKey.export({ format: 'jwk' });
+  generateKeyPairSync(type, { ...options, publicKeyEncoding: { format: 'jwk' } }).publicKey;
 const point = jwkOf('ec', { namedCurve: 'P-256' });
 const modulus = bytes(jwkOf('rsa', { modulusLength: 2048 }).n);
 const ec = { 1: 2, 3: -7, '-1': 1, '-2': bytes(point.x), '-3': bytes(point.y) };

@@ -3,7 +3,7 @@ import { toBase64Url } from '../encoding/base64.js';
 import { decodeCborMap, isBytes, type CborMap } from '../encoding/cbor.js';
 import { isList } from '../encoding/json.js';
 import { WebauthnError } from '../errors.js';
-import { schemeOf, type Scheme } from './algorithms.js';
+import { Algorithm, schemeOf, type Scheme } from './algorithms.js';
 import { isEdwardsKey } from './edwards-point.js';
 
 /** A public key that is ready to verify signatures of one algorithm. */
@@ -71,20 +71,31 @@ function checkRsaNumbers(key: KeyObject, { n = '' }: JsonWebKey): void {
   if (evenModulus || badExponent) throw unusable('has an impossible modulus or exponent');
 }
 
-/**
- * Imports a COSE key, and refuses one that could never verify a signature. A key that `wasAdmitted`
- * has passed here before, and is spared the one costly check.
- */
-export function importCoseKey(bytes: Uint8Array, { wasAdmitted = false } = {}): PublicKey {
-  const cose = decodeCborMap(bytes, MAX_KEY_NESTING);
-  const algorithm = cose.get(LABEL.algorithm);
+/** How nearly every authenticator writes an ES256 key, in hex. It is read without a decoder. */
+const USUAL_KEY = /^a5010203262001215820.{64}225820.{64}$/;
+
+function decode(bytes: Uint8Array): { algorithm: number; scheme: Scheme; jwk: JsonWebKey } {
+  const buffer = Buffer.from(bytes);
+  const cose = USUAL_KEY.test(buffer.toString('hex'))
+    ? null
+    : decodeCborMap(bytes, MAX_KEY_NESTING);
+  const algorithm = cose ? cose.get(LABEL.algorithm) : Algorithm.ES256;
   if (typeof algorithm !== 'number') throw unusable('names no algorithm');
   const scheme = schemeOf(algorithm);
   if (!scheme) {
     throw new WebauthnError('algorithm_not_allowed', `Algorithm ${algorithm} is not supported.`);
   }
+  if (cose) return { algorithm, scheme, jwk: toJwk(cose, scheme) };
+  const [x, y] = [buffer.toString('base64url', 10, 42), buffer.toString('base64url', 45)];
+  return { algorithm, scheme, jwk: { kty: 'EC', crv: 'P-256', x, y } };
+}
 
-  const jwk = toJwk(cose, scheme);
+/**
+ * Imports a COSE key, and refuses one that could never verify a signature. A key that `wasAdmitted`
+ * has passed here before, and is spared the one costly check.
+ */
+export function importCoseKey(bytes: Uint8Array, { wasAdmitted = false } = {}): PublicKey {
+  const { algorithm, scheme, jwk } = decode(bytes);
   let key: KeyObject;
   try {
     key = createPublicKey({ key: jwk, format: 'jwk' });

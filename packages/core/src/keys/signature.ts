@@ -9,7 +9,8 @@ export function isSignedBy(
 ): boolean {
   try {
     // A PSS salt may have any length: it is the digest's in RFC 8230, but longer on some TPMs.
-    return verify(scheme.hash, data, { key, padding: scheme.padding }, signature);
+    const { hash, padding } = scheme;
+    return verify(hash, data, padding ? { key, padding } : key, signature);
   } catch {
     // OpenSSL throws on some malformed signatures, and returns false on others.
     return false;

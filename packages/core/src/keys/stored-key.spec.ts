@@ -5,8 +5,9 @@ import { isSignedByStoredKey } from './stored-key.js';
 const data = Buffer.from('signed data');
 
 function newKey() {
-  const { publicKey, privateKey } = generateKeyPairSync('ed25519');
-  const point = publicKey.export({ type: 'spki', format: 'der' }).subarray(-32);
+  const publicKeyEncoding = { type: 'spki', format: 'der' };
+  const { publicKey, privateKey } = generateKeyPairSync('ed25519', { publicKeyEncoding });
+  const point = publicKey.subarray(-32);
   const cose = Buffer.concat([Buffer.from('a4010103272006215820', 'hex'), point]);
   return { encoded: cose.toString('base64url'), signature: sign(null, data, privateKey) };
 }
@@ -18,9 +19,9 @@ describe('a stored key', () => {
       [first, second].flatMap(({ encoded }) =>
         [first, second].map(({ signature }) => isSignedByStoredKey(encoded, data, signature)),
       );
-    expect([verdicts(), verdicts()]).toEqual(Array(2).fill([true, false, false, true]));
+    expect([verdicts(), verdicts(), verdicts()]).toEqual(Array(3).fill([true, false, false, true]));
 
-    const crowd = Array.from({ length: 2100 }, newKey);
+    const crowd = Array.from({ length: 4100 }, newKey);
     expect(crowd.every((one) => isSignedByStoredKey(one.encoded, data, one.signature))).toBe(true);
     expect(verdicts()).toEqual([true, false, false, true]);
   });

@@ -1,17 +1,18 @@
 import { importCoseKey, type PublicKey } from './cose-key.js';
 import { isSignedBy } from './signature.js';
 
-const MAX_KEYS = 2000;
+const MAX_KEYS = 4000;
 
 // By the key's own bytes, so an entry can never be stale. Two generations bound it: when the young
 // one is full the old one goes, and with it every key that has not been used since the last turn.
-let young = new Map<string, PublicKey>();
-let old = new Map<string, PublicKey>();
+let young = new Map<string, PublicKey | null>();
+let old = new Map<string, PublicKey | null>();
 
+/** A key is kept from its second use. Holding those that never return would slow every login. */
 function remember(encoded: string, key: PublicKey): void {
-  if (young.has(encoded)) return;
-  if (young.size >= MAX_KEYS / 2) [old, young] = [young, new Map<string, PublicKey>()];
-  young.set(encoded, key);
+  const entry = young.has(encoded) || old.has(encoded) ? key : null;
+  if (young.size >= MAX_KEYS / 2) [old, young] = [young, new Map<string, PublicKey | null>()];
+  young.set(encoded, entry);
 }
 
 function load(encoded: string): PublicKey {

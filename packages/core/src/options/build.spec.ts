@@ -132,7 +132,8 @@ describe.each([
   ['request', request],
 ])('the challenge of %s options', (_, start) => {
   it('is new each time', async () => {
-    expect((await start()).challenge).not.toBe((await start()).challenge);
+    const many = await Promise.all(Array.from({ length: 500 }, () => start()));
+    expect(new Set(many.map(({ challenge }) => challenge)).size).toBe(500);
   });
 
   it('has the length of the profile, and at least 16 bytes', async () => {

@@ -1,13 +1,12 @@
-import { randomBytes } from 'node:crypto';
-import { generateAuthenticationOptions, generateRegistrationOptions } from '@simplewebauthn/server';
+import { generateRegistrationOptions } from '@simplewebauthn/server';
 import { fromBase64, toBase64Url } from '../encoding/base64.js';
 import { configurationError } from '../errors.js';
 import { DEFAULT_ALGORITHMS } from '../keys/algorithms.js';
 import { MAX_USER_HANDLE_BYTES } from '../limits.js';
 import type { Party } from '../party.js';
+import { newChallenge } from './challenge.js';
 import {
   DEFAULT_TIMEOUT,
-  MIN_CHALLENGE_LENGTH,
   applyPreset,
   conveyanceOf,
   type CreationProfile,
@@ -37,13 +36,6 @@ export interface StartAuthentication {
   profile?: RequestProfile;
 }
 
-function newChallenge({ challengeLength = 32 }: RequestProfile): Uint8Array<ArrayBuffer> {
-  if (!(challengeLength >= MIN_CHALLENGE_LENGTH)) {
-    throw configurationError('challengeLength', `use at least ${MIN_CHALLENGE_LENGTH} bytes.`);
-  }
-  return new Uint8Array(randomBytes(challengeLength));
-}
-
 function describe({ id, transports = [] }: ListedCredential): CredentialDescriptor {
   const bytes = fromBase64(id);
   if (!bytes) throw configurationError('id', 'give each credential ID in base64url.');
@@ -66,7 +58,7 @@ export async function buildCreationOptions(
     userID: new Uint8Array(handle),
     userName: user.name,
     userDisplayName: user.displayName ?? user.name,
-    challenge: newChallenge(profile),
+    challenge: new Uint8Array(newChallenge(profile)),
     timeout: profile.timeout ?? DEFAULT_TIMEOUT,
     supportedAlgorithmIDs: [...(profile.algorithms ?? DEFAULT_ALGORITHMS)],
     authenticatorSelection: {
@@ -93,14 +85,11 @@ export async function buildRequestOptions(
   party: Party,
   { allow = [], profile = {} }: StartAuthentication,
 ): Promise<RequestOptions> {
-  const base = await generateAuthenticationOptions({
-    rpID: party.id,
-    challenge: newChallenge(profile),
+  return {
+    rpId: party.id,
+    challenge: toBase64Url(newChallenge(profile)),
     timeout: profile.timeout ?? DEFAULT_TIMEOUT,
     userVerification: profile.userVerification ?? 'preferred',
-  });
-  return {
-    ...base,
     allowCredentials: allow.map(describe),
     hints: [...(profile.hints ?? [])],
     extensions: { ...(party.appId && { appid: party.appId }), ...profile.extensions },

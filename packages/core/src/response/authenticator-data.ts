@@ -73,24 +73,31 @@ function mendKey(cose: Uint8Array, maxDepth: number): Uint8Array {
   return isList(x) && x.every(isByte) ? Buffer.concat([ED25519_START, Buffer.from(x)]) : cose;
 }
 
+function readAttested(bytes: Uint8Array, maxDepth: number): AttestedCredential | null {
+  const { aaguid, credentialID: id, credentialPublicKey: publicKey } = split(bytes);
+  if (!aaguid || !id || !publicKey) return null;
+  return { aaguid: convertAAGUIDToString(aaguid), id, publicKey: mendKey(publicKey, maxDepth) };
+}
+
 export function readAuthenticatorData(bytes: Uint8Array, maxDepth: number): AuthenticatorData {
   const last = checkCborTail(bytes, maxDepth);
+  const flags = bytes[FLAGS_OFFSET] ?? 0;
   // The parser is not shown the extensions: it encodes them anew, and spoils text that is not ASCII.
-  const extensions = (bytes[FLAGS_OFFSET] ?? 0) & EXTENSIONS_FLAG ? bytes.subarray(last) : null;
-  const parsed = split(extensions ? bytes.subarray(0, last) : bytes);
-  const { flags, aaguid, credentialID: id, credentialPublicKey: publicKey } = parsed;
+  const extensions = flags & EXTENSIONS_FLAG ? bytes.subarray(last) : null;
+  const rest = extensions ? bytes.subarray(0, last) : bytes;
+  // An assertion is the fixed header alone, which needs no parser.
+  const isHeader = rest.length === HEADER_BYTES && !(flags & ATTESTED_DATA_FLAG);
   return {
+    attested: isHeader ? null : readAttested(rest, maxDepth),
     bytes,
-    rpIdHash: parsed.rpIdHash,
-    userPresent: flags.up,
-    userVerified: flags.uv,
-    backupEligible: flags.be,
-    backupState: flags.bs,
-    signCount: parsed.counter,
-    attested:
-      aaguid && id && publicKey
-        ? { aaguid: convertAAGUIDToString(aaguid), id, publicKey: mendKey(publicKey, maxDepth) }
-        : null,
+    rpIdHash: bytes.subarray(0, FLAGS_OFFSET),
+    userPresent: (flags & 0x01) !== 0,
+    userVerified: (flags & 0x04) !== 0,
+    backupEligible: (flags & 0x08) !== 0,
+    backupState: (flags & 0x10) !== 0,
+    signCount: bytes
+      .subarray(FLAGS_OFFSET + 1, HEADER_BYTES)
+      .reduce((sum, byte) => sum * 256 + byte, 0),
     extensions: extensions ? decodeCborMap(extensions, maxDepth) : null,
   };
 }

@@ -14,9 +14,6 @@ export interface ClientData {
   tokenBindingId: string | null;
 }
 
-// As the specification's "UTF-8 decode" does, this drops a byte-order mark.
-const utf8 = new TextDecoder();
-
 function malformed(why: string): WebauthnError {
   return new WebauthnError('malformed_response', `clientDataJSON ${why}.`);
 }
@@ -24,7 +21,9 @@ function malformed(why: string): WebauthnError {
 export function parseClientData(bytes: Buffer, limits: ResponseLimits): ClientData {
   let data: unknown;
   try {
-    data = JSON.parse(utf8.decode(bytes));
+    const text = bytes.toString();
+    // The specification's "UTF-8 decode" drops a byte-order mark.
+    data = JSON.parse(text.startsWith('\uFEFF') ? text.slice(1) : text);
   } catch {
     throw malformed('is not JSON');
   }

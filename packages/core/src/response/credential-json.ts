@@ -49,7 +49,7 @@ export function parseEnvelope(json: unknown, limits: ResponseLimits): Credential
 
   const id = binary(json, 'id');
   if (id.length > MAX_CREDENTIAL_ID_BYTES) throw new WebauthnError('credential_id_too_long');
-  if (json.rawId != null && !id.equals(binary(json, 'rawId'))) {
+  if (json.rawId != null && json.rawId !== json.id && !id.equals(binary(json, 'rawId'))) {
     throw malformed('id and rawId differ');
   }
   return {

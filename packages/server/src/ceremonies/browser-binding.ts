@@ -1,5 +1,4 @@
-import { randomBytes } from 'node:crypto';
-import { parse, serialize } from 'cookie';
+import { randomUUID } from 'node:crypto';
 import type { Call } from '../flows/call.js';
 import { addCookie, headerOf } from '../http/exchange.js';
 import { keyOf } from '../store/keys.js';
@@ -11,27 +10,36 @@ export interface BrowserBinding {
 }
 
 const MAX_COOKIES = 16;
-const COOKIE_NAME = /^(__Host-)?webauthn\.[\da-f]{12}$/;
+const OUR_COOKIE = /(?:^|;)\s*((?:__Host-)?webauthn\.[\da-f]{12})=([^;\s]*)/g;
+// Some cookie jars, supertest's among them, ignore Max-Age and would never drop a cookie.
+const EXPIRED = '; Expires=Thu, 01 Jan 1970 00:00:00 GMT';
 
-function cookiesOf({ request }: Call): Record<string, string | undefined> {
-  return parse(headerOf(request, 'cookie') ?? '');
+/** The names and values of the ceremonies' cookies. Neither has a character that needs escaping. */
+function cookiesOf({ request }: Call): { name: string; value: string }[] {
+  const found = headerOf(request, 'cookie')?.matchAll(OUR_COOKIE) ?? [];
+  return Array.from(found, ([, name = '', value = '']) => ({ name, value }));
 }
 
-function setCookie({ response, party }: Call, name: string, value: string, maxAge: number): void {
-  const secure = name.startsWith('__Host-');
+function scopeOf({ party }: Call, name: string): string {
+  if (!name.startsWith('__Host-')) return 'SameSite=Lax';
   // Inside another site's frame, only a partitioned cookie comes back.
-  const framed = secure && party.origins.topOrigins.size > 0;
-  const scope = { secure, sameSite: framed ? 'none' : 'lax', partitioned: framed } as const;
-  // Some cookie jars, supertest's among them, ignore Max-Age and would never drop a cookie.
-  const lifetime = { maxAge, expires: maxAge === 0 ? new Date(0) : undefined };
-  addCookie(response, serialize(name, value, { path: '/', httpOnly: true, ...lifetime, ...scope }));
+  const isFramed = party.origins.topOrigins.size > 0;
+  return isFramed ? 'Secure; Partitioned; SameSite=None' : 'Secure; SameSite=Lax';
+}
+
+function setCookie(call: Call, name: string, value: string, maxAge: number): void {
+  const lifetime = `Max-Age=${maxAge}${maxAge === 0 ? EXPIRED : ''}`;
+  addCookie(
+    call.response,
+    `${name}=${value}; ${lifetime}; Path=/; HttpOnly; ${scopeOf(call, name)}`,
+  );
 }
 
 /** Gives each ceremony a cookie of its own, so that simultaneous requests overwrite nothing. */
 export function newBinding(call: Call, key: string): { binding: BrowserBinding; value: string } {
   const prefix = call.request.protocol === 'https' ? '__Host-' : '';
   // The time comes first, so that values sort by age.
-  const value = `${Date.now().toString(36)}.${randomBytes(16).toString('base64url')}`;
+  const value = `${Date.now().toString(36)}.${randomUUID()}`;
   return {
     binding: { cookie: `${prefix}webauthn.${key.slice(0, 12)}`, hash: keyOf(value) },
     value,
@@ -39,16 +47,14 @@ export function newBinding(call: Call, key: string): { binding: BrowserBinding; 
 }
 
 export function sendBinding(call: Call, name: string, value: string, timeout: number): void {
-  const newestFirst = Object.entries(cookiesOf(call))
-    .filter(([held]) => COOKIE_NAME.test(held))
-    .sort(([, a = ''], [, b = '']) => (a < b ? 1 : -1));
-  for (const [surplus] of newestFirst.slice(MAX_COOKIES - 1)) setCookie(call, surplus, '', 0);
+  const newestFirst = cookiesOf(call).sort((a, b) => (a.value < b.value ? 1 : -1));
+  for (const surplus of newestFirst.slice(MAX_COOKIES - 1)) setCookie(call, surplus.name, '', 0);
   setCookie(call, name, value, Math.ceil(timeout / 1000));
 }
 
 /** Whether the request comes from the ceremony's browser. The cookie is spent either way. */
 export function redeemBinding(call: Call, { cookie, hash }: BrowserBinding): boolean {
-  const value = cookiesOf(call)[cookie];
+  const value = cookiesOf(call).find(({ name }) => name === cookie)?.value;
   if (value === undefined) return false;
   setCookie(call, cookie, '', 0);
   return keyOf(value) === hash;

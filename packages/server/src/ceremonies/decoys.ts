@@ -1,4 +1,4 @@
-import { createHmac, generateKeyPairSync, randomBytes, timingSafeEqual } from 'node:crypto';
+import { createECDH, createHmac, randomBytes, timingSafeEqual } from 'node:crypto';
 import { isoCBOR } from '@simplewebauthn/server/helpers';
 import {
   Algorithm,
@@ -25,8 +25,7 @@ const MODELS = [
 
 /** A real public key whose private half is thrown away. */
 function orphanedKey(): string {
-  const { publicKey } = generateKeyPairSync('ec', { namedCurve: 'P-256' });
-  const point = new Uint8Array(publicKey.export({ type: 'spki', format: 'der' }).subarray(-64));
+  const point = new Uint8Array(createECDH('prime256v1').generateKeys().subarray(1));
   const cose = new Map<number, number | Uint8Array>([
     [1, 2],
     [3, Algorithm.ES256],
