@@ -15,7 +15,7 @@ export default async function () {
     await Promise.all(
       users.map((user) => repeat(STEP / BROWSERS, 1, () => standard.logIn(...user))),
     );
-    figures[`after ${done} logins`] = await app.ask('heap');
+    figures[`after ${done} logins`] = [await app.ask('heap')];
   }
   await app.stop();
   report("The server's live heap (MiB)", figures);

@@ -12,8 +12,8 @@ export default async function () {
       const { db, url } = await createDatabase(postgres, size);
       await db.destroy();
       const app = await startApp('importer', { DATABASE_URL: url, RECORDS: String(size) });
-      ({ seconds: times[`${size} records`], heap: heaps[`${size} records`] } =
-        await app.ask('run'));
+      const { seconds, heap } = await app.ask('run');
+      [times[`${size} records`], heaps[`${size} records`]] = [[seconds], [heap]];
       await app.stop();
     }
   } finally {

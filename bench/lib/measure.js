@@ -12,7 +12,7 @@ export function cpuTime() {
 
 /**
  * Lets each contender take a sample in every round, starting with another each time, so that a
- * change in the machine's pace falls on all alike. Returns the median of each.
+ * change in the machine's pace falls on all alike. Returns the samples of each.
  */
 export async function interleave(contenders, { warmUp, rounds }) {
   const names = Object.keys(contenders);
@@ -24,15 +24,17 @@ export async function interleave(contenders, { warmUp, rounds }) {
       if (round >= warmUp) samples[name].push(sample);
     }
   }
-  return Object.fromEntries(names.map((name) => [name, median(samples[name])]));
+  return samples;
 }
 
-/** Prints each figure, and its ratio to the first. */
-export function report(title, figures) {
-  const [base] = Object.values(figures);
+/** Prints the median of each list of samples, and the median of its ratios to the first, by round. */
+export function report(title, samples) {
+  const [base] = Object.values(samples);
   console.log(`\n${title}`);
-  for (const [name, value] of Object.entries(figures)) {
-    const ratio = `${(value / base).toFixed(2)}x`;
-    console.log(`  ${name.padEnd(34)}${value.toFixed(1).padStart(10)}${ratio.padStart(9)}`);
+  for (const [name, values] of Object.entries(samples)) {
+    const ratio = median(values.map((value, round) => value / base[round])).toFixed(2);
+    console.log(
+      `  ${name.padEnd(34)}${median(values).toFixed(1).padStart(10)}${ratio.padStart(8)}x`,
+    );
   }
 }

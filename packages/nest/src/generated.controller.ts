@@ -77,8 +77,12 @@ export function controllerFor(route: Route, shared: readonly object[]): Type {
     Reflect.apply(decorator, undefined, [Generated.prototype, 'handle', descriptor]);
   };
   checkGuards(endpoint);
-  decorate(Reflect.apply(UseGuards, undefined, [noStore, ...(endpoint.guards ?? [])]) as object);
-  [...shared, ...(endpoint.decorators ?? [])].forEach(decorate);
+  const { guards = [] } = endpoint;
+  const decorators = [...shared, ...(endpoint.decorators ?? [])];
+  if (guards.length + decorators.length > 0) {
+    decorate(Reflect.apply(UseGuards, undefined, [noStore, ...guards]) as object);
+  }
+  decorators.forEach(decorate);
   if (isLogin) decorate(UseGuards(LoginRouteGuard));
   const handler: unknown = descriptor?.value;
   if (typeof handler === 'function') documentRoute(route, Generated, handler);

@@ -1,3 +1,5 @@
+import { ServerResponse } from 'node:http';
+
 /** The part of an Express or Fastify request that the module reads. */
 export interface HttpRequest {
   method?: string;
@@ -20,7 +22,6 @@ export interface HttpResponse {
   status(code: number): unknown;
   header(name: string, value: string): unknown;
   send(body?: unknown): unknown;
-  append?(name: string, value: string): unknown;
   headersSent?: boolean;
   sent?: boolean;
 }
@@ -38,12 +39,15 @@ export function headerOf(request: HttpRequest, name: string): string | undefined
   return Array.isArray(value) ? value.join(', ') : value;
 }
 
+// Express's response is Node's own, whose methods cost far less than the ones that Express adds.
+
 export function forbidCaching(response: HttpResponse): void {
-  response.header('Cache-Control', 'no-store');
+  if (response instanceof ServerResponse) response.setHeader('Cache-Control', 'no-store');
+  else response.header('Cache-Control', 'no-store');
 }
 
 export function addCookie(response: HttpResponse, cookie: string): void {
-  // Express replaces a header that is set twice; Fastify adds to this one.
-  if (response.append) response.append('Set-Cookie', cookie);
+  // Fastify adds to this one header, where it replaces any other.
+  if (response instanceof ServerResponse) response.appendHeader('Set-Cookie', cookie);
   else response.header('Set-Cookie', cookie);
 }

@@ -40,23 +40,26 @@ export function setLocation(response: HttpResponse, target: string): void {
 }
 
 /** A handler's own body is left to the framework, and to the app's settings for JSON. */
-function isStandard({ body, headers = {} }: Reply): boolean {
-  return isObject(body) && 'errorMessage' in body && Object.keys(headers).length === 0;
+function isStandard({ body, headers = {}, redirect }: Reply): boolean {
+  const isPlain = redirect === undefined && Object.keys(headers).length === 0;
+  return isPlain && isObject(body) && 'errorMessage' in body;
 }
 
 export async function sendReply(response: HttpResponse, reply: Reply): Promise<void> {
   // A handler may have answered by itself.
   if (response.headersSent || response.sent) return;
-  for (const [name, value] of Object.entries(reply.headers ?? {})) response.header(name, value);
-  if (reply.redirect !== undefined) setLocation(response, reply.redirect);
-  response.status(reply.status ?? (reply.redirect === undefined ? 200 : 303));
+  const status = reply.status ?? (reply.redirect === undefined ? 200 : 303);
   // Express would parse the content type, and hash the body for an ETag that `no-store` rules out.
   if (response instanceof ServerResponse && isStandard(reply)) {
     const json = JSON.stringify(reply.body);
+    response.statusCode = status;
     response.setHeader('Content-Type', 'application/json; charset=utf-8');
     response.setHeader('Content-Length', Buffer.byteLength(json));
     return void response.end(json);
   }
+  for (const [name, value] of Object.entries(reply.headers ?? {})) response.header(name, value);
+  if (reply.redirect !== undefined) setLocation(response, reply.redirect);
+  response.status(status);
   // Fastify's reply is awaited until it is sent, or Fastify would send a second one.
   await response.send(reply.body);
 }
