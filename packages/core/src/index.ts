@@ -27,7 +27,9 @@ export type { StartAuthentication, StartRegistration } from './options/build.js'
 export { presets, type CreationProfile, type RequestProfile } from './options/profiles.js';
 export type { CreationOptions, RequestOptions } from './options/types.js';
 export type { RelyingPartyOptions } from './party.js';
-export { fromSimpleWebAuthn, fromSymfonyRecord, fromSymfonyRow, fromU2f } from './records/index.js';
+export { fromSimpleWebAuthn } from './records/simplewebauthn.js';
+export { fromSymfonyRecord, fromSymfonyRow } from './records/symfony.js';
+export { fromU2f } from './records/u2f.js';
 export type { RegistrationResult } from './registration.js';
 export {
   RelyingParty,

@@ -2,14 +2,33 @@
 export * from './index.js';
 export { findTrustPath, parseRoots } from './attestation/chain.js';
 export { checkPolicyOptions, mergePolicies, needsAttestation } from './attestation/policy.js';
+export { policyMembers } from './attestation/policy-members.js';
 export { verifyStatement } from './attestation/statement.js';
 export { assessAttestation, assessRecord } from './attestation/trust.js';
 export { verifyAuthentication } from './authentication.js';
+export {
+  callback,
+  either,
+  flag,
+  integer,
+  listOf,
+  matching,
+  namedSet,
+  object,
+  oneOf,
+  orFalse,
+  rule,
+  shape,
+  text,
+  type Check,
+  type FilledSlot,
+  type Members,
+} from './checks.js';
 export { grantsVerification } from './credential-record.js';
 export { download } from './download.js';
 export { encodes, fromBase64, toBase64Url } from './encoding/base64.js';
 export { sha256 } from './encoding/hash.js';
-export { checkJsonLimits, isList, isObject, sizeError, type Json } from './encoding/json.js';
+export { checkJsonLimits, isList, isObject } from './encoding/json.js';
 export { openJws } from './encoding/jws.js';
 export { configurationError, messageOf, publicError, quote } from './errors.js';
 export { PROTECTION_POLICIES } from './extensions/inputs.js';
@@ -27,6 +46,7 @@ export type {
   Hint,
   Requirement,
 } from './options/types.js';
+export { ATTACHMENTS, CONVEYANCES, HINTS, REQUIREMENTS } from './options/vocabulary.js';
 export { isWithin } from './origins/origin-policy.js';
 export { toParty, type Party } from './party.js';
 export { verifyRegistration } from './registration.js';

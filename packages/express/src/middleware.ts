@@ -4,10 +4,9 @@ import {
   Refusal,
   forbidCaching,
   logInAt,
-  logRefusal,
   redirectAfter,
+  refusalInRoute,
   sendReply,
-  toRefusal,
   type Exchange,
   type LoginRouteOptions,
   type Runtime,
@@ -16,9 +15,7 @@ import {
 /** Sends the standard reply to one of our errors. Any other is thrown on. */
 export async function refuse(runtime: Runtime, response: Response, error: unknown): Promise<void> {
   if (!(error instanceof WebauthnError) || response.headersSent) throw error;
-  const refusal = toRefusal(error);
-  // A flow logs its own refusals.
-  if (refusal !== error && refusal.status >= 500) logRefusal(runtime, 'A route', refusal);
+  const refusal = refusalInRoute(runtime.logger, error);
   forbidCaching(response);
   await sendReply(response, refusal.toReply());
 }

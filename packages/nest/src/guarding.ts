@@ -9,6 +9,7 @@ import { WebauthnError, configurationError } from '../../core/src/internal.js';
 import {
   forbidCaching,
   logRefusal,
+  refusalInRoute,
   toRefusal,
   type Exchange,
   type HttpRequest,
@@ -41,11 +42,7 @@ function toHttpException(refusal: Refusal): HttpException {
 
 /** Turns an error that ends one of the app's routes into Nest's exception, which Nest never logs. */
 export function refuse(error: WebauthnError, response: HttpResponse): HttpException {
-  const refusal = toRefusal(error);
-  // A flow logs its own refusals.
-  if (refusal !== error && refusal.status >= 500) {
-    logger.error(`A route failed (${error.code}): ${error.message}`);
-  }
+  const refusal = refusalInRoute(logger, error);
   if (!response.headersSent && !response.sent) forbidCaching(response);
   return toHttpException(refusal);
 }
@@ -62,7 +59,7 @@ export async function guarding(
   } catch (error) {
     if (!(error instanceof WebauthnError)) throw error;
     const refusal = toRefusal(error);
-    if (refusal.status >= 500) logRefusal(runtime, 'A guard', refusal);
+    if (refusal.status >= 500) logRefusal(runtime.logger, 'A guard', refusal);
     forbidCaching(response);
     throw toHttpException(refusal);
   }

@@ -1,6 +1,7 @@
 // What the faces and stores use of the server, beside its public names.
 export * from './index.js';
-export { credentialKeyOf, keyOf } from './store/keys.js';
+export type { FilledSlot } from '../../core/src/internal.js';
+export { keyOf } from './store/keys.js';
 export { judgeAddition, judgeWithdrawal } from './store/rules.js';
 export { escapeRegExp } from './access/access-control.js';
 export { checkAttributeNames } from './access/attributes.js';
@@ -9,12 +10,11 @@ export { identify } from './access/identity.js';
 export { endpointsOf, type Endpoint } from './config/endpoints.js';
 export type { RouteOptions } from './config/route-options.js';
 export { ROUTE_KEYS, checkOptions, checkRouteOptions } from './config/schema.js';
-export { Slots, isClass, isFactory, type Class, type FilledSlot } from './config/slots.js';
+export { Slots, isClass, isFactory, type Class } from './config/slots.js';
 export { Events } from './events.js';
-export { logRefusal } from './flows/call.js';
 export { forbidCaching } from './http/exchange.js';
 export { presentSuccess, respond } from './http/presenters.js';
-export { Refusal, toRefusal } from './http/refusal.js';
+export { Refusal, logRefusal, refusalInRoute, toRefusal } from './http/refusal.js';
 export { sendReply, setLocation } from './http/reply.js';
 export { routesOf, type Route } from './http/routes.js';
 export {

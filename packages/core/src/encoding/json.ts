@@ -1,9 +1,6 @@
 import { publicError, type WebauthnError } from '../errors.js';
 import type { ResponseLimits } from '../limits.js';
 
-/** Any value that survives `JSON.stringify`. */
-export type Json = string | number | boolean | null | Json[] | { [key: string]: Json };
-
 export function isObject(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
@@ -16,7 +13,7 @@ export function nestingError(limit: number): WebauthnError {
   return publicError('nesting_too_deep', `Data may be nested at most ${limit} levels deep.`);
 }
 
-export function sizeError(limit: number): WebauthnError {
+function sizeError(limit: number): WebauthnError {
   return publicError('response_too_large', `A request may have at most ${limit} bytes.`);
 }
 

@@ -63,7 +63,7 @@ export function parseEnvelope(json: unknown, limits: ResponseLimits): Credential
 }
 
 /** Keeps unknown words, as the specification asks, but nothing that is not a word. */
-export function parseTransports(value: unknown): string[] {
+function parseTransports(value: unknown): string[] {
   const words = (isList(value) ? value : []).filter(
     (item): item is string => typeof item === 'string' && TRANSPORT.test(item),
   );

@@ -1,6 +1,5 @@
 import {
   WebauthnError,
-  defaultCounterChecker,
   encodes,
   parseAssertion,
   parseEnvelope,
@@ -8,18 +7,17 @@ import {
   verifyAuthentication,
   type Assertion,
   type AuthenticationResult,
-  type CounterChecker,
   type ExtensionOutputs,
   type RequestOptions,
 } from '../../../core/src/internal.js';
 import type { WebauthnToken } from '../access/token.js';
-import { setCredentialDisabled } from '../credentials/changes.js';
-import { eventOf, type Call } from '../flows/call.js';
+import type { Call } from '../flows/call.js';
 import { signalUnknown } from '../flows/signals.js';
 import { assertionIn } from '../http/bodies.js';
 import { keyOf } from '../store/keys.js';
 import type { StoredCredential } from '../store/store.js';
 import type { Account } from '../users/accounts.js';
+import { recordUse, watchCounter } from './credential-use.js';
 import { takeCeremony, type Ceremony } from './pending.js';
 
 /** A pending authentication. A user was named if, and only if, its allow list has entries. */
@@ -113,60 +111,6 @@ async function findCredential(
   // Another tenant's credential is unknown here, and the signal names only this RP ID.
   await signalUnknown(call, id);
   throw new WebauthnError('credential_unknown');
-}
-
-/** The app's counter policy, with its alarms. It is reached only once the signature holds. */
-function watchCounter(call: Call, credential: StoredCredential): CounterChecker {
-  const { slots, options, events, logger } = call.runtime;
-  const checker = slots.get(options.counterChecker) ?? defaultCounterChecker;
-  return {
-    async checkCounter(reading) {
-      const verdict = await checker.checkCounter(reading);
-      const refused = verdict !== 'accept';
-      if (reading.regressed || refused) {
-        const { key, userId } = credential;
-        const { signCount } = reading;
-        logger.warn(`The counter of ${key} went from ${credential.signCount} to ${signCount}.`);
-        const anomaly = { userId, credential, signCount, refused };
-        events.emit('webauthn.counter.anomaly', { ...eventOf(call), ...anomaly });
-      }
-      if (verdict === 'disable') {
-        const change = {
-          runtime: call.runtime,
-          actor: eventOf(call),
-          owner: credential,
-          key: credential.key,
-        };
-        await setCredentialDisabled(change, { disabled: true, keepOne: false });
-      }
-      return verdict;
-    },
-  };
-}
-
-async function recordUse(
-  call: Call,
-  before: StoredCredential,
-  verified: StoredCredential,
-): Promise<Pick<VerifiedAssertion, 'credential' | 'heldIds'>> {
-  const { store, events, logger } = call.runtime;
-  const { key, userId, signCount, backupEligible, backupState, uvInitialized } = verified;
-  const use = { signCount, backupEligible, backupState, uvInitialized, lastUsedAt: Date.now() };
-  const heldIds = await store.recordUse(key, use);
-  if (!heldIds) throw new WebauthnError('credential_disabled');
-
-  const credential = { ...verified, ...use };
-  const event = { ...eventOf(call), userId, credential };
-  const flags = { backupEligible: before.backupEligible, backupState: before.backupState };
-  if (
-    (flags.backupEligible ?? backupEligible) !== backupEligible ||
-    (flags.backupState ?? backupState) !== backupState
-  ) {
-    events.emit('webauthn.backup.changed', { ...event, before: flags });
-  }
-  logger.debug(`User ${quote(userId)} used credential ${key} at ${call.endpoint.key}.`);
-  events.emit('webauthn.authentication.succeeded', event);
-  return { credential, heldIds };
 }
 
 /** Verifies an assertion against its stored credential, loads the account, and records the use. */

@@ -1,8 +1,12 @@
-import { applyPreset, configurationError, conveyanceOf } from '../../../core/src/internal.js';
+import {
+  REQUIREMENTS,
+  applyPreset,
+  configurationError,
+  conveyanceOf,
+} from '../../../core/src/internal.js';
 import { ceremonyOf } from '../config/endpoints.js';
 import { profileOf, type ClientOverride, type CreationProfileOptions } from '../config/profiles.js';
 import { creationProfile, requestProfile } from '../config/route-schema.js';
-import { REQUIREMENTS } from '../config/vocabulary.js';
 import type { Call } from '../flows/call.js';
 import type { OptionsBody } from '../http/bodies.js';
 import type { UserEntity } from '../users/user-entity.js';
@@ -29,8 +33,7 @@ function grantWishes(
   const extensions = Object.entries(overridden('extensions') ?? {}).filter(
     ([name]) => !name.startsWith('appid'),
   );
-  return {
-    ...profile,
+  const granted = {
     userVerification: stricter(REQUIREMENTS, userVerification, wish.userVerification),
     attestation: stricter(CONVEYANCES_FOR_CLIENTS, attestation, wish.attestation),
     residentKey:
@@ -43,6 +46,8 @@ function grantWishes(
     hints: overridden('hints') ?? profile.hints ?? wish.hints,
     extensions: { ...Object.fromEntries(extensions), ...profile.extensions },
   };
+  // Not a spread: V8 is slow to add members to a copy that one has made.
+  return Object.assign({}, profile, granted);
 }
 
 /** The endpoint's profile, then its builder's decisions, then what the client may wish for. */
@@ -58,7 +63,7 @@ export async function chooseProfile(
 
   const built = await builder.buildOptions({ request, userEntity, profile: { ...profile } });
   const check = ceremonyOf(endpoint) === 'registration' ? creationProfile : requestProfile;
-  check(built, `${endpoint.key}.optionsBuilder()`, []);
+  check(built, `${endpoint.key}.optionsBuilder()`);
   if (built.attestationPolicy && built.attestationPolicy !== profile.attestationPolicy) {
     const mend =
       "it may not change attestationPolicy. Decide in the policy's check(), or use two endpoints.";

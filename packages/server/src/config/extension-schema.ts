@@ -1,11 +1,17 @@
 import {
   PROTECTION_POLICIES,
   configurationError,
+  flag,
   fromBase64,
   isObject,
+  namedSet,
+  object,
+  oneOf,
+  rule,
+  shape,
+  type Check,
   type ExtensionInputs,
 } from '../../../core/src/internal.js';
-import { flag, namedSet, object, oneOf, rule, shape, type Check } from './checks.js';
 
 type Prf = NonNullable<ExtensionInputs['prf']>;
 type LargeBlob = NonNullable<ExtensionInputs['largeBlob']>;

@@ -1,10 +1,9 @@
 import {
+  ATTACHMENTS,
+  CONVEYANCES,
+  HINTS,
   MIN_CHALLENGE_LENGTH,
-  presets,
-  schemeOf,
-  type AttestationPolicy,
-} from '../../../core/src/internal.js';
-import {
+  REQUIREMENTS,
   either,
   flag,
   integer,
@@ -12,15 +11,17 @@ import {
   namedSet,
   oneOf,
   orFalse,
+  policyMembers,
+  presets,
   rule,
+  schemeOf,
   shape,
-  slot,
   text,
+  type AttestationPolicy,
   type Check,
   type Members,
-} from './checks.js';
+} from '../../../core/src/internal.js';
 import { extensionInputs } from './extension-schema.js';
-import { policyMembers } from './policy-schema.js';
 import {
   CLIENT_OVERRIDES,
   type CreationProfileOptions,
@@ -39,7 +40,7 @@ import type {
   RequestControllerOptions,
   RouteOptions,
 } from './route-options.js';
-import { ATTACHMENTS, CONVEYANCES, HINTS, REQUIREMENTS } from './vocabulary.js';
+import { slot } from './slots.js';
 
 const requestProfileMembers: Members<RequestProfileOptions> = {
   challengeLength: integer(MIN_CHALLENGE_LENGTH, 1024),

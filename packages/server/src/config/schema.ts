@@ -1,25 +1,28 @@
 import { types } from 'node:util';
-import { isList, isObject } from '../../../core/src/internal.js';
-import type { AccessRule } from '../access/access-control.js';
-import { isLocalPath } from '../http/reply.js';
-import type { RateLimitOptions } from '../limiting/throttle.js';
-import type { PagesOptions } from '../pages/options.js';
-import type { AndroidApp } from '../tenants/well-known.js';
 import {
   callback,
   either,
   flag,
   integer,
+  isList,
+  isObject,
   listOf,
   matching,
   namedSet,
   oneOf,
   orFalse,
+  policyMembers,
   rule,
   shape,
-  slot,
   text,
-} from './checks.js';
+  type AttestationOptions,
+  type FilledSlot,
+} from '../../../core/src/internal.js';
+import type { AccessRule } from '../access/access-control.js';
+import { isLocalPath } from '../http/reply.js';
+import type { RateLimitOptions } from '../limiting/throttle.js';
+import type { PagesOptions } from '../pages/options.js';
+import type { AndroidApp } from '../tenants/well-known.js';
 import { DEFAULT_LIMITS, type Limits } from './limits.js';
 import type {
   EnrollmentLinkOptions,
@@ -27,16 +30,20 @@ import type {
   TenantsOptions,
   WebauthnOptions,
 } from './options.js';
-import { policyMembers, revocation } from './policy-schema.js';
 import type { RouteOptions } from './route-options.js';
 import { attributes, creationProfile, requestProfile, routeMembers } from './route-schema.js';
-import type { FilledSlot } from './slots.js';
+import { slot } from './slots.js';
 
 const format = rule(
   'give an object with a name and a method verify().',
   (value) =>
     isObject(value) && typeof value.name === 'string' && typeof value.verify === 'function',
 );
+const revocation = shape<NonNullable<AttestationOptions['revocation']>>({
+  timeout: integer(1),
+  maxBytes: integer(1),
+  onFailure: oneOf(['refuse', 'accept']),
+});
 const metadataSource = slot('findByAaguid', 'findByKeyIdentifier');
 
 const page = rule(
@@ -180,7 +187,7 @@ export const ROUTE_KEYS: readonly string[] = Object.keys(routeMembers);
 /** Checks the form of the route options alone, which a face needs before the rest exists. */
 export function checkRouteOptions(given: RouteOptions): void {
   const routeOptions = Object.entries(given).filter(([key]) => ROUTE_KEYS.includes(key));
-  shape<RouteOptions>(routeMembers)(Object.fromEntries(routeOptions), '', []);
+  shape<RouteOptions>(routeMembers)(Object.fromEntries(routeOptions), '');
 }
 
 /** Checks the form of the configuration, and returns the slots that it fills. */

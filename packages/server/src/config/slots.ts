@@ -1,4 +1,9 @@
-import { configurationError, isObject } from '../../../core/src/internal.js';
+import {
+  configurationError,
+  isObject,
+  type Check,
+  type FilledSlot,
+} from '../../../core/src/internal.js';
 
 /** A class whose instances are `T`. */
 export type Class<T> = new (...dependencies: never[]) => T;
@@ -13,19 +18,23 @@ export interface SlotFactory<T> {
 /** A place for the app's own behaviour: a class, a ready object, or a factory. */
 export type Slot<T> = T | Class<T> | SlotFactory<T>;
 
-/** A slot that the configuration fills, and the methods that its object must have. */
-export interface FilledSlot {
-  key: string;
-  slot: unknown;
-  methods: readonly string[];
-}
-
 export function isClass(slot: unknown): slot is Class<unknown> {
   return typeof slot === 'function' && slot.prototype !== undefined;
 }
 
 export function isFactory(slot: unknown): slot is SlotFactory<unknown> {
   return isObject(slot) && typeof slot.useFactory === 'function';
+}
+
+/** Checks the form of a slot whose object must have these methods. */
+export function slot(...methods: string[]): Check {
+  return (value, key, slots) => {
+    if (!isClass(value) && !isObject(value)) {
+      const mend = `give a class or an object with ${methods[0]}(), or { inject, useFactory }.`;
+      throw configurationError(key, mend);
+    }
+    slots?.push({ key, slot: value, methods });
+  };
 }
 
 /** The objects behind the slots. A face fills it at boot, in its framework's way. */

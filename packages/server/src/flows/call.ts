@@ -17,7 +17,7 @@ import {
   type HttpRequest,
   type HttpResponse,
 } from '../http/exchange.js';
-import { toRefusal, type Refusal } from '../http/refusal.js';
+import { logRefusal, toRefusal } from '../http/refusal.js';
 import { checkRequestOrigin } from '../http/request-origin.js';
 import type { Identity } from '../logins/logins.js';
 import type { Runtime } from '../runtime.js';
@@ -70,12 +70,6 @@ export function eventOf({ request, endpoint, party, identity }: Call): RequestEv
   };
 }
 
-export function logRefusal({ logger }: Runtime, where: string, refusal: Refusal): void {
-  // A flood of requests must not become a flood of log lines.
-  const level = refusal.status >= 500 ? 'error' : refusal.status === 429 ? 'debug' : 'warn';
-  logger[level](`${where} refused a request (${refusal.code}): ${refusal.message}`);
-}
-
 /** Handlers and listeners see the request, so a posted PRF output is taken out of it. */
 function dropSecrets(body: unknown): void {
   if (isObject(body) && isObject(body.clientExtensionResults)) {
@@ -92,7 +86,7 @@ async function admit(call: Call): Promise<void> {
     : identify(runtime, request));
   const isCounted = isFirewall(endpoint) ? endpoint.kind !== 'logout' : !call.identity;
   if (isCounted) await runtime.throttle.count(call);
-  const denial = await findDenial(runtime, request, call.identity, endpoint.access ?? []);
+  const denial = endpoint.access && (await findDenial(runtime, request, call.identity, endpoint.access));
   if (denial) throw denial;
 }
 
@@ -120,7 +114,7 @@ export async function runFlow<Result>(
     if (!(error instanceof WebauthnError)) throw error;
     const failureStatus = isFirewall(endpoint) ? 401 : 400;
     const refusal = toRefusal(error, { failureStatus, signals: call?.signals });
-    logRefusal(runtime, endpoint.key, refusal);
+    logRefusal(runtime.logger, endpoint.key, refusal);
     if (call) runtime.events.emit('webauthn.ceremony.failed', { ...eventOf(call), error: refusal });
     throw refusal;
   }

@@ -9,6 +9,10 @@ import {
   validateSync,
 } from 'class-validator';
 import {
+  ATTACHMENTS,
+  CONVEYANCES,
+  HINTS,
+  REQUIREMENTS,
   checkJsonLimits,
   isObject,
   publicError,
@@ -19,7 +23,6 @@ import {
   type Requirement,
 } from '../../../core/src/internal.js';
 import type { Limits } from '../config/limits.js';
-import { ATTACHMENTS, CONVEYANCES, HINTS, REQUIREMENTS } from '../config/vocabulary.js';
 import { normalizeName } from '../users/accounts.js';
 
 /** Optional text that every database can hold exactly: no control character, no lone surrogate. */

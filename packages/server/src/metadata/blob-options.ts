@@ -1,7 +1,15 @@
 import { resolve } from 'node:path';
 import { types } from 'node:util';
-import { configurationError, download, parseRoots } from '../../../core/src/internal.js';
-import { integer, listOf, rule, shape, text } from '../config/checks.js';
+import {
+  configurationError,
+  download,
+  integer,
+  listOf,
+  parseRoots,
+  rule,
+  shape,
+  text,
+} from '../../../core/src/internal.js';
 import { readBlobFile } from './blob-file.js';
 import type { Publisher } from './open-blob.js';
 
@@ -84,7 +92,7 @@ function originOf(
 
 /** Fills in the defaults, or throws for a mistake. */
 export function toBlobSettings(options: MetadataBlobOptions): BlobSettings {
-  checkOptions(options, KEY, []);
+  checkOptions(options, KEY);
   const maxBytes = options.maxBytes ?? 64 * 2 ** 20;
   return {
     ...originOf(options, maxBytes),

@@ -1,8 +1,7 @@
 import passport from 'passport';
 import { WebauthnError, isList } from '../../../core/src/internal.js';
-import { logRefusal } from '../flows/call.js';
 import type { HttpRequest } from '../http/exchange.js';
-import { toRefusal } from '../http/refusal.js';
+import { logRefusal, toRefusal } from '../http/refusal.js';
 import { loginTenantOf, markFresh, onSerialize } from '../logins/session-logins.js';
 import type { Runtime } from '../runtime.js';
 import { appOf, type Finish, type PassportApp } from './apps.js';
@@ -39,7 +38,7 @@ async function loadUser(runtime: Runtime, request: HttpRequest, id: unknown): Pr
   } catch (error) {
     if (!(error instanceof WebauthnError)) throw error;
     const refusal = toRefusal(error);
-    logRefusal(runtime, 'The session', refusal);
+    logRefusal(runtime.logger, 'The session', refusal);
     throw refusal;
   }
 }

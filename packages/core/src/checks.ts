@@ -1,8 +1,15 @@
-import { configurationError, isList, isObject } from '../../../core/src/internal.js';
-import { isClass, type FilledSlot } from './slots.js';
+import { isList, isObject } from './encoding/json.js';
+import { configurationError } from './errors.js';
+
+/** A slot that the configuration fills, and the methods that its object must have. */
+export interface FilledSlot {
+  key: string;
+  slot: unknown;
+  methods: readonly string[];
+}
 
 /** Checks the value at `key`, and adds the slots that it meets to `slots`. */
-export type Check = (value: unknown, key: string, slots: FilledSlot[]) => void;
+export type Check = (value: unknown, key: string, slots?: FilledSlot[]) => void;
 
 /** One check for each member of `Options`, so that the compiler finds a forgotten one. */
 export type Members<Options> = { [Name in keyof Options]-?: Check };
@@ -59,6 +66,14 @@ export function namedSet(item: Check): Check {
   };
 }
 
+const memberKey = (key: string, name: string): string => (key ? `${key}.${name}` : name);
+
+function unknownKey(key: string, members: object): Error {
+  const mend = `there is no such option. The options here are ${Object.keys(members).join(', ')}.`;
+  return configurationError(key, mend);
+}
+
+/** An object of the configuration: it has no other members, and `null` is a value like any other. */
 export function shape<Options>(
   members: Members<Options>,
   required: readonly (keyof Options & string)[] = [],
@@ -66,26 +81,45 @@ export function shape<Options>(
   const checks = new Map<string, Check>(Object.entries(members));
   return (value, key, slots) => {
     if (!isObject(value)) throw configurationError(key || 'options', 'give an object.');
-    const keyOf = (name: string): string => (key ? `${key}.${name}` : name);
     for (const [name, member] of Object.entries(value)) {
       const check = checks.get(name);
-      if (!check) {
-        const mend = `there is no such option. The options here are ${[...checks.keys()].join(', ')}.`;
-        throw configurationError(keyOf(name), mend);
-      }
-      if (member !== undefined) check(member, keyOf(name), slots);
+      if (!check) throw unknownKey(memberKey(key, name), members);
+      if (member !== undefined) check(member, memberKey(key, name), slots);
     }
     const missing = required.find((name) => value[name] === undefined);
-    if (missing) throw configurationError(keyOf(missing), 'it is required.');
+    if (missing) throw configurationError(memberKey(key, missing), 'it is required.');
   };
 }
 
-export function slot(...methods: string[]): Check {
-  return (value, key, slots) => {
-    if (!isClass(value) && !isObject(value)) {
-      const mend = `give a class or an object with ${methods[0]}(), or { inject, useFactory }.`;
-      throw configurationError(key, mend);
+/**
+ * An object that may have more members than these. It may come from a database, so `null` counts
+ * as absent, and inherited members are read too.
+ */
+export function having(members: Record<string, Check>, required: readonly string[] = []): Check {
+  const entries = Object.entries(members);
+  return (value, key) => {
+    if (!isObject(value)) throw configurationError(key || 'input', 'give an object.');
+    for (const [name, check] of entries) {
+      const member = value[name];
+      if (member != null) check(member, memberKey(key, name));
+      else if (required.includes(name))
+        throw configurationError(memberKey(key, name), 'it is required.');
     }
-    slots.push({ key, slot: value, methods });
+  };
+}
+
+/** As {@link having}, but it refuses the other keys: all of them, or those that `refused` matches. */
+export function only<Options>(
+  members: Members<Options>,
+  required: readonly (keyof Options & string)[] = [],
+  refused = /^/,
+): Check {
+  const checkMembers = having(members, required);
+  return (value, key) => {
+    for (const name of isObject(value) ? Object.keys(value) : []) {
+      if (Object.hasOwn(members, name) || !refused.test(name)) continue;
+      throw unknownKey(memberKey(key, name), members);
+    }
+    checkMembers(value, key);
   };
 }

@@ -1,0 +1,18 @@
+import { callback, flag, listOf, rule, text, type Members } from '../checks.js';
+import type { AttestationPolicy } from './policy.js';
+
+const root = rule(
+  'give PEM text or DER bytes.',
+  (value) => typeof value === 'string' || ArrayBuffer.isView(value),
+);
+
+/** The form of a policy. `checkPolicyOptions` judges its content. */
+export const policyMembers: Members<AttestationPolicy> = {
+  roots: listOf(root),
+  requireTrusted: flag,
+  denyAaguids: listOf(text),
+  allowAaguids: listOf(text),
+  deviceBoundOnly: flag,
+  minCertificationLevel: text,
+  check: callback,
+};
