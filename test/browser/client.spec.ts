@@ -109,6 +109,24 @@ describeWithChromium('the served client', (chromiumPath) => {
     expect(await page.evaluate(promptsAtOnce)).toEqual(['ok', 0]);
   });
 
+  it.each(['the call', 'configure()'])(
+    'retries with new options once %s names another baseUrl',
+    async (place) => {
+      const { page, device, posted } = await setUp();
+      await device.cancel();
+      expect(await page.evaluate(() => codeOf(client.login()))).toBe('cancelled');
+      await device.approve();
+      posted.length = 0;
+      await page.evaluate((isInCall) => {
+        if (!isInCall) client.configure({ baseUrl: '/other' });
+        return codeOf(client.login(isInCall ? { baseUrl: '/other' } : {}));
+      }, place === 'the call');
+      expect(posted.map((request) => new URL(request.url()).pathname)).toEqual([
+        '/other/login/options',
+      ]);
+    },
+  );
+
   it("builds a response from an extension's credential whose getters throw", async () => {
     const { page, device } = await setUp();
     await device.switchDevice();

@@ -86,6 +86,29 @@ describeWithChromium('the default pages', (chromiumPath) => {
     expect(await who(page)).toBe('ada');
   });
 
+  const refusal = (status, errorCode) => (route) =>
+    route.fulfill({ status, json: { status: 'error', errorCode, errorMessage: 'Not now.' } });
+
+  it.each([
+    ['429', refusal(429, 'rate_limited')],
+    ['503', refusal(503, 'store_unavailable')],
+    ['a network failure', (route) => route.abort()],
+  ])('report %s after a pick from autofill, and not before one', async (_, fail) => {
+    const { page } = await (await startSite()).member('ada', { autofill: true });
+    await logOut(page);
+    await page.route('**/login/options', fail, { times: 1 });
+    await Promise.all([page.waitForRequest('**/login/options'), page.goto('/login')]);
+    await page.waitForTimeout(300);
+    expect(await page.locator('[role=alert]:not(:empty)').count()).toBe(0);
+
+    await page.route('**/login', (route) =>
+      route.request().method() === 'POST' ? fail(route) : route.continue(),
+    );
+    await page.reload();
+    expect(await problem(page)).toMatch(/\w/);
+    expect(await who(page)).toBeNull();
+  });
+
   it("renew autofill's challenge before it expires", async () => {
     const site = await startSite({ requestProfiles: { default: { timeout: 3000 } } });
     const { page, device } = await site.member('ada', { autofill: true });

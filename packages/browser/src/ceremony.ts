@@ -3,12 +3,14 @@ import type { Answer, OptionsJson } from './conversion.js';
 import { clientError, hasCode } from './errors.js';
 import { prompt, type PromptSettings } from './prompt.js';
 import { settings, type CeremonyUrls, type Endpoints, type RequestSettings } from './settings.js';
-import { send, type ServerReply } from './transport.js';
+import { send, withBase, type ServerReply } from './transport.js';
 
 /** What every ceremony takes. */
 export interface CeremonyInput extends CeremonyUrls, RequestSettings, PromptSettings {
   /** The kinds of authenticator to offer first, where the profile leaves that open. */
   hints?: ('security-key' | 'client-device' | 'hybrid')[];
+  /** @internal Tells `<webauthn-login>` that the user has picked a passkey from autofill. */
+  onPick?: () => void;
 }
 
 /** The server's reply to a ceremony that passed. */
@@ -50,7 +52,8 @@ function urlsOf({ endpoint, input }: Ceremony): Required<CeremonyUrls> {
 }
 
 function keyOf(ceremony: Ceremony): string {
-  return JSON.stringify([urlsOf(ceremony).optionsUrl, ceremony.wish, ceremony.input.hints]);
+  const { wish, input } = ceremony;
+  return JSON.stringify([withBase(urlsOf(ceremony).optionsUrl, input), wish, input.hints]);
 }
 
 export function lifetimeOf(options: OptionsJson): number {

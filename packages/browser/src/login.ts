@@ -84,7 +84,10 @@ async function offer(input: CeremonyInput): Promise<Answer | null> {
   while (!input.signal?.aborted) {
     try {
       const picked = await offerOnce(loginOf(input));
-      if (picked) return picked;
+      if (picked) {
+        input.onPick?.();
+        return picked;
+      }
     } catch (error) {
       if (!hasCode(error, 'aborted', 'network')) throw error;
       if (hasCode(error, 'network')) await new Promise((resolve) => setTimeout(resolve, 5000));

@@ -17,23 +17,27 @@ export async function jsonOf(response: Response): Promise<ServerReply> {
   return isObject(json) ? json : {};
 }
 
+export function withBase(
+  url: string,
+  { baseUrl = settings.baseUrl ?? '' }: RequestSettings,
+): string {
+  return url.startsWith('/') ? baseUrl.replace(/\/$/, '') + url : url;
+}
+
 function toRequest(
   method: string,
   url: string,
   body: object | undefined,
   given: RequestSettings,
 ): Request {
-  const { baseUrl = settings.baseUrl ?? '', credentials = settings.credentials, signal } = given;
+  const { credentials = settings.credentials, signal } = given;
   const headers = new Headers({ Accept: 'application/json' });
   for (const more of [settings.headers, given.headers]) {
     new Headers(typeof more === 'function' ? more() : more).forEach((value, name) =>
       headers.set(name, value),
     );
   }
-  const target = new URL(
-    url.startsWith('/') ? baseUrl.replace(/\/$/, '') + url : url,
-    document.baseURI,
-  );
+  const target = new URL(withBase(url, given), document.baseURI);
   if (method === 'GET') {
     for (const [name, value] of Object.entries(body ?? {})) {
       if (typeof value === 'string') target.searchParams.set(name, value);

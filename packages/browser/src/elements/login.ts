@@ -1,5 +1,4 @@
 import {
-  WebauthnClientError,
   autofillAssertion,
   autofillLogin,
   getAssertion,
@@ -34,7 +33,7 @@ export class LoginElement extends WebauthnElement {
     this.show(this.ifSupported(() => this.#controls()));
     const { signal } = this;
     signal.addEventListener('abort', () => this.#stopOffering());
-    // After a refused pick, passkeys are offered again once the user returns to the field.
+    // After a failed pick, passkeys are offered again once the user returns to the field.
     this.#username?.addEventListener('click', () => void this.#offer(), { signal });
     this.#username?.addEventListener('focus', () => void this.#offer(), { signal });
     void this.#offer();
@@ -76,13 +75,14 @@ export class LoginElement extends WebauthnElement {
     const isIdle = !this.#autofill && !this.#isPrompting && !this.signal.aborted;
     if (!isWanted || !isIdle || this.hasAttribute('no-autofill')) return;
     const own = (this.#autofill = new AbortController());
-    const input = { ...this.ceremony, signal: own.signal };
+    let hasPicked = false;
+    const input = { ...this.ceremony, signal: own.signal, onPick: () => (hasPicked = true) };
     try {
       const picked = await (this.#fieldName ? autofillAssertion(input) : autofillLogin(input));
       if (picked) this.#finish(picked);
     } catch (error) {
-      // Only a refused pick is the user's business. The rest they did not ask for.
-      if (error instanceof WebauthnClientError && error.status === 401) this.fail(error);
+      // Only what follows a pick is the user's business. The rest they did not ask for.
+      if (hasPicked && !own.signal.aborted) this.fail(error);
     } finally {
       if (this.#autofill === own) this.#autofill = undefined;
     }
