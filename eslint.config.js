@@ -33,12 +33,14 @@ function importDirections([part, allowed]) {
 }
 
 export default defineConfig(
-  { ignores: ['dist', 'build', 'coverage', '**/*.generated.ts'] },
+  { ignores: ['dist', '**/build', 'coverage', '**/*.generated.ts'] },
   js.configs.recommended,
   ts.configs.recommended,
   {
     files: ['**/*.js'],
-    languageOptions: { globals: { Buffer: 'readonly', console: 'readonly', process: 'readonly', URL: 'readonly' } },
+    languageOptions: {
+      globals: { Buffer: 'readonly', console: 'readonly', process: 'readonly', URL: 'readonly' },
+    },
   },
   {
     files: ['**/*.cjs'],

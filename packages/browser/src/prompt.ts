@@ -5,6 +5,7 @@ import { clientError, promptError } from './errors.js';
 export interface PromptSettings {
   /** Laid over the server's extension inputs, and never sent to it: PRF salts, a large blob. */
   extensions?: object;
+  /** Ends the prompt. */
   signal?: AbortSignal;
 }
 

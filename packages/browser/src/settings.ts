@@ -43,6 +43,7 @@ export interface Endpoints {
 
 /** What {@link configure} takes. */
 export interface ClientSettings extends Omit<RequestSettings, 'signal'> {
+  /** Laid over the ones that are known so far. */
   endpoints?: Endpoints;
 }
 

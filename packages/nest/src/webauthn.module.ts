@@ -20,10 +20,12 @@ import { RefusalFilter } from './refusal.filter.js';
 import { RUNTIME } from './runtime.token.js';
 import { WebauthnHost } from './webauthn.host.js';
 
+const ACCESS_CONTROL: Provider = { provide: APP_GUARD, useClass: AccessControlGuard };
+
 function assemble(
   routes: RouteOptions,
   imports: ModuleMetadata['imports'],
-  optionsProviders: Provider[],
+  ownProviders: Provider[],
 ): DynamicModule {
   checkRouteOptions(routes);
   const { decorators = [] } = routes;
@@ -34,7 +36,7 @@ function assemble(
     imports,
     controllers: routesOf(endpointsOf(routes)).map((route) => controllerFor(route, decorators)),
     providers: [
-      ...optionsProviders,
+      ...ownProviders,
       WebauthnHost,
       { provide: RUNTIME, inject, useFactory: (host: WebauthnHost) => host.runtime },
       {
@@ -47,7 +49,6 @@ function assemble(
         inject,
         useFactory: (host: WebauthnHost) => new UserEntityRepository(host.runtime),
       },
-      { provide: APP_GUARD, useClass: AccessControlGuard },
       { provide: APP_FILTER, useClass: RefusalFilter },
     ],
     exports: [RUNTIME, WebauthnService, UserEntityRepository],
@@ -67,13 +68,15 @@ export class WebauthnModule {
    * });
    */
   static forRoot({ imports, ...options }: WebauthnModuleOptions): DynamicModule {
-    return assemble(options, imports, [{ provide: WEBAUTHN_OPTIONS, useFactory: () => options }]);
+    const given = { provide: WEBAUTHN_OPTIONS, useFactory: () => options };
+    // A global guard costs every route of the app something, so it is there only if needed.
+    return assemble(options, imports, options.accessControl ? [given, ACCESS_CONTROL] : [given]);
   }
 
   /** Takes the settings from a factory. `firewall`, `controllers` and `decorators` stand beside it. */
   static forRootAsync(options: WebauthnModuleAsyncOptions): DynamicModule {
     const { imports, useFactory, inject, useClass, useExisting, ...fixed } = options;
     const source = { useFactory, inject, useClass, useExisting };
-    return assemble(fixed, imports, asyncOptionsProviders(source, fixed));
+    return assemble(fixed, imports, [...asyncOptionsProviders(source, fixed), ACCESS_CONTROL]);
   }
 }

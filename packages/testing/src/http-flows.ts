@@ -29,7 +29,9 @@ export interface FlowOptions {
 
 /** The input of {@link signUp}. */
 export interface SignUpOptions extends FlowOptions {
+  /** The name of the new account. */
   username: string;
+  /** Default: the username. */
   displayName?: string;
   /** A name for the new passkey. */
   label?: string;

@@ -58,7 +58,7 @@ export async function openCeremony<Kept extends Ceremony<CreationOptions | Reque
   if (cookie) sendBinding(call, cookie.binding.cookie, cookie.value, timeout);
 
   const { userId } = ceremony;
-  const event = { ...eventOf(call), ceremony: ceremonyOf(endpoint), userId };
+  const event = { ceremony: ceremonyOf(endpoint), userId, ...eventOf(call) };
   runtime.events.emit('webauthn.options.created', event);
 }
 
@@ -85,5 +85,5 @@ export async function takeCeremony<Kept extends Ceremony<CreationOptions | Reque
   if (bindings.expiresAt <= Date.now()) throw new WebauthnError('ceremony_expired');
   if (!isSameBrowser) throw mismatch('came without its cookie. Does the client send cookies?');
   if (bindings.actorId !== actorOf(call)) throw mismatch('was opened by someone else');
-  return { ...ceremony, options: { ...ceremony.options, challenge: toBase64Url(challenge) } };
+  return { ...ceremony, options: { challenge: toBase64Url(challenge), ...ceremony.options } };
 }

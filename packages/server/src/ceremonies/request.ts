@@ -27,6 +27,6 @@ export async function openRequest(
   if (allow?.length === 0) throw new WebauthnError('no_credentials');
   const profile = await chooseProfile(call, userEntity, wish);
   const options = await buildRequestOptions(call.party, { allow: allow ?? [], profile });
-  await openCeremony(call, { ...kept, options });
+  await openCeremony(call, { options, ...kept });
   return { options, userEntity };
 }

@@ -36,6 +36,7 @@ export interface TenantResolver {
 
 /** Several relying parties, served by one app. */
 export interface TenantsOptions {
+  /** Each has an RP ID of its own. */
   tenants: readonly TenantOptions[];
   /** Default: the tenant that the request's host name belongs to. */
   resolver?: Slot<TenantResolver>;

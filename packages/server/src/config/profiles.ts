@@ -37,8 +37,16 @@ export interface ProfileOptions {
   requestProfiles?: Record<string, RequestProfileOptions>;
 }
 
+const resolved = new WeakMap<Endpoint, CreationProfileOptions>();
+
 /** Finds the profile that an endpoint names. */
 export function profileOf(options: ProfileOptions, endpoint: Endpoint): CreationProfileOptions {
+  let profile = resolved.get(endpoint);
+  if (!profile) resolved.set(endpoint, (profile = findProfile(options, endpoint)));
+  return profile;
+}
+
+function findProfile(options: ProfileOptions, endpoint: Endpoint): CreationProfileOptions {
   const { profile = 'default' } = endpoint;
   const ceremony = ceremonyOf(endpoint);
   if (typeof profile !== 'string') return applyPreset(profile);

@@ -25,10 +25,10 @@ export const presentSuccess: Presenter<CeremonyResult> = async (
   runtime,
   endpoint,
   { request, response },
-  { signals, ...result },
+  { signals, user, credential, token, extensions },
 ) => {
   const handler = runtime.slots.get(endpoint.successHandler);
-  const own = await handler?.onSuccess({ request, response, ...result });
+  const own = await handler?.onSuccess({ request, response, user, credential, token, extensions });
   return overrideReply(okReply(201, {}, signals), own);
 };
 

@@ -15,7 +15,7 @@ export interface Reply {
 
 export function okReply(status: number, members: object = {}, signals: Signal[] = []): Reply {
   const body = { status: 'ok', errorMessage: '', ...members };
-  return { status, body: signals.length > 0 ? { ...body, signals } : body };
+  return { status, body: signals.length > 0 ? Object.assign(body, { signals }) : body };
 }
 
 export function overrideReply(standard: Reply, own: Reply | void): Reply {

@@ -1,0 +1,1 @@
+export { MemoryUserProvider as PasskeyUsers } from 'nestjs-webauthn';

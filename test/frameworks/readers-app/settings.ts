@@ -1,0 +1,5 @@
+export class Settings {
+  domain!: string;
+}
+
+export class SettingsModule {}

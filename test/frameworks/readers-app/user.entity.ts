@@ -1,0 +1,5 @@
+export class User {
+  id!: string;
+  name!: string;
+  roles!: string[];
+}
