@@ -33,6 +33,13 @@ export function testTypeOrmStore(options: () => DataSourceOptions) {
 
   for (const { name, run } of storeContract) it(name, () => run(store));
 
+  it('says which migrations to run when a table is missing', async () => {
+    await db.query('ALTER TABLE webauthn_links RENAME TO moved_links');
+    const failure = await store.findLink(randomKey()).catch((error) => error);
+    await db.query('ALTER TABLE moved_links RENAME TO webauthn_links');
+    expect(failure.message).toContain('webauthnMigrations');
+  });
+
   it('leaves the schema builder nothing to change after the migration', async () => {
     const { upQueries } = await db.driver.createSchemaBuilder().log();
     expect(upQueries.map(({ query }) => query)).toEqual([]);

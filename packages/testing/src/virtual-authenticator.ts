@@ -5,8 +5,8 @@ interface DevToolsSession {
 }
 
 /** What is used of a Playwright page in Chromium. */
-export interface ChromiumPage {
-  context(): { newCDPSession(page: ChromiumPage): Promise<DevToolsSession> };
+export interface ChromiumPage<Page> {
+  context(): { newCDPSession(page: Page): Promise<DevToolsSession> };
 }
 
 /** A credential as Chromium gives it. Binary values are in standard base64. */
@@ -51,8 +51,8 @@ export class VirtualAuthenticator {
   private constructor(private readonly session: DevToolsSession) {}
 
   /** Gives the page a device that approves every prompt, autofill included. */
-  static async attach(
-    page: ChromiumPage,
+  static async attach<Page extends ChromiumPage<Page>>(
+    page: Page,
     device: VirtualDevice = {},
   ): Promise<VirtualAuthenticator> {
     const session = await page.context().newCDPSession(page);

@@ -1,6 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { DataSource } from 'typeorm';
-import { isObject } from '../../core/src/internal.js';
+import { isObject, messageOf } from '../../core/src/internal.js';
 import { dialectOf, type Dialect } from './dialect.js';
 import { guardLibsql } from './libsql.js';
 import { Session } from './session.js';
@@ -28,6 +28,9 @@ interface Loan {
   open: boolean;
   outer: Loan | undefined;
 }
+
+// In the words of SQLite, and of PostgreSQL and MySQL.
+const MISSING_TABLE = /no such table: \w*webauthn_|webauthn_\w+['"] does(n't| not) exist/;
 
 const databases = new WeakMap<DataSource, Database>();
 
@@ -129,6 +132,10 @@ export class Database {
     const runner = this.dataSource.createQueryRunner('master');
     try {
       return await work(new Session(runner, this.dialect));
+    } catch (cause) {
+      if (!MISSING_TABLE.test(messageOf(cause))) throw cause;
+      const mend = "Add ...webauthnMigrations to the DataSource's migrations, and run them.";
+      throw new Error(`${messageOf(cause)}. ${mend}`, { cause });
     } finally {
       await runner.release();
     }

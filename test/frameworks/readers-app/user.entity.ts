@@ -1,5 +1,4 @@
 export class User {
-  id!: string;
+  id!: number;
   name!: string;
-  roles!: string[];
 }

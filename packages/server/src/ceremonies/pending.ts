@@ -85,5 +85,6 @@ export async function takeCeremony<Kept extends Ceremony<CreationOptions | Reque
   if (bindings.expiresAt <= Date.now()) throw new WebauthnError('ceremony_expired');
   if (!isSameBrowser) throw mismatch('came without its cookie. Does the client send cookies?');
   if (bindings.actorId !== actorOf(call)) throw mismatch('was opened by someone else');
-  return { ...ceremony, options: { challenge: toBase64Url(challenge), ...ceremony.options } };
+  ceremony.options.challenge = toBase64Url(challenge);
+  return ceremony;
 }

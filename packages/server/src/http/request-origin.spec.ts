@@ -29,7 +29,9 @@ describe('a request', () => {
     ['null', undefined, 'null'],
     ['null', 'same-site', 'null'],
   ])('is refused with Origin %s and Sec-Fetch-Site %s', (origin, site, received) => {
-    const message = `Expected origin ${OWN} or ${APP}, received "${received}".`;
+    const message =
+      `Expected origin ${OWN} or ${APP}, received "${received}". ` +
+      'Open the app at an expected origin or, if this one is yours, add it to relyingParty.origins.';
     expect(check(origin, site)).toThrow(
       expect.objectContaining({ code: 'origin_refused', message }),
     );

@@ -12,7 +12,9 @@ export function checkRequestOrigin(request: HttpRequest, { origins }: Party): vo
         origins.accepts(origin) || (origin === 'null' && site === 'same-origin');
   if (!isOwn) {
     const expected = [...origins.origins].join(' or ');
-    const message = `Expected origin ${expected}, received ${quote(origin ?? 'another site')}.`;
+    const message =
+      `Expected origin ${expected}, received ${quote(origin ?? 'another site')}. ` +
+      'Open the app at an expected origin or, if this one is yours, add it to relyingParty.origins.';
     throw new WebauthnError('origin_refused', message);
   }
 }

@@ -1,1 +1,0 @@
-export { MemoryUserProvider as PasskeyUsers } from 'nestjs-webauthn';
