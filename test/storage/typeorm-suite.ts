@@ -34,9 +34,10 @@ export function testTypeOrmStore(options: () => DataSourceOptions) {
   for (const { name, run } of storeContract) it(name, () => run(store));
 
   it('says which migrations to run when a table is missing', async () => {
-    await db.query('ALTER TABLE webauthn_links RENAME TO moved_links');
+    const { tableName } = db.getMetadata('webauthn_links');
+    await db.query(`ALTER TABLE ${tableName} RENAME TO moved_links`);
     const failure = await store.findLink(randomKey()).catch((error) => error);
-    await db.query('ALTER TABLE moved_links RENAME TO webauthn_links');
+    await db.query(`ALTER TABLE moved_links RENAME TO ${tableName}`);
     expect(failure.message).toContain('webauthnMigrations');
   });
 
