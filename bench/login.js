@@ -7,7 +7,7 @@ import { interleave, report } from './lib/measure.js';
 const USERS = 20;
 const BATCH = 100;
 const WIDTH = 8;
-const PLAN = { warmUp: 5, rounds: 41 };
+const PLAN = { warmUp: 2, rounds: 25 };
 
 async function cpuEach(app, count, task) {
   const before = await app.ask('cpu');
@@ -20,7 +20,7 @@ async function loginSampler(app, flow) {
   const devices = Array.from({ length: USERS }, newDevice);
   await repeat(USERS, 1, (index) => flow.signUp(app.browser(), devices[index], `user${index}`));
   // V8 goes on compiling for several thousand requests, and that counts as CPU time.
-  for (let round = 0; round < 60; round++) {
+  for (let round = 0; round < 50; round++) {
     await repeat(BATCH, WIDTH, (index) => flow.logIn(app.browser(), devices[index % USERS]));
     if (flow === betterAuth) await app.ask('tidy');
   }
@@ -40,7 +40,7 @@ async function loginSampler(app, flow) {
 async function compareGuard(app) {
   const send = app.browser();
   await standard.signUp(send, newDevice(), 'guest');
-  const sampler = (path) => () => cpuEach(app, 500, () => send('GET', path, 200));
+  const sampler = (path) => () => cpuEach(app, 300, () => send('GET', path, 200));
   const routes = {
     unguarded: sampler('/me'),
     "@IsGranted('IS_USER_VERIFIED')": sampler('/guarded'),
