@@ -86,7 +86,8 @@ async function admit(call: Call): Promise<void> {
     : identify(runtime, request));
   const isCounted = isFirewall(endpoint) ? endpoint.kind !== 'logout' : !call.identity;
   if (isCounted) await runtime.throttle.count(call);
-  const denial = endpoint.access && (await findDenial(runtime, request, call.identity, endpoint.access));
+  const denial =
+    endpoint.access && (await findDenial(runtime, request, call.identity, endpoint.access));
   if (denial) throw denial;
 }
 
