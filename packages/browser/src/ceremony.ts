@@ -3,7 +3,7 @@ import type { Answer, OptionsJson } from './conversion.js';
 import { clientError, hasCode } from './errors.js';
 import { prompt, type PromptSettings } from './prompt.js';
 import { settings, type CeremonyUrls, type Endpoints, type RequestSettings } from './settings.js';
-import { send, withBase, type ServerReply } from './transport.js';
+import { isObject, send, withBase, type ServerReply } from './transport.js';
 
 /** What every ceremony takes. */
 export interface CeremonyInput extends CeremonyUrls, RequestSettings, PromptSettings {
@@ -61,12 +61,7 @@ export function lifetimeOf(options: OptionsJson): number {
 }
 
 export function isOptions(value: unknown): value is OptionsJson {
-  return (
-    typeof value === 'object' &&
-    value !== null &&
-    'challenge' in value &&
-    typeof value.challenge === 'string'
-  );
+  return isObject(value) && typeof value.challenge === 'string';
 }
 
 export async function fetchOptions(ceremony: Ceremony): Promise<OptionsJson> {

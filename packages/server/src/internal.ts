@@ -7,7 +7,7 @@ export { escapeRegExp } from './access/access-control.js';
 export { checkAttributeNames } from './access/attributes.js';
 export { enforceAccessControl, enforceAttributes } from './access/enforce.js';
 export { identify } from './access/identity.js';
-export { endpointsOf, type Endpoint } from './config/endpoints.js';
+export { ceremonyOf, endpointsOf, type Endpoint } from './config/endpoints.js';
 export type { RouteOptions } from './config/route-options.js';
 export { ROUTE_KEYS, checkOptions, checkRouteOptions } from './config/schema.js';
 export { Slots, isClass, isFactory, type Class } from './config/slots.js';

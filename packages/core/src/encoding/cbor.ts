@@ -15,6 +15,10 @@ export function isBytes(value: unknown): value is Uint8Array {
   return ArrayBuffer.isView(value);
 }
 
+export function isByte(value: unknown): value is number {
+  return typeof value === 'number' && value === (value & 0xff);
+}
+
 function malformed(why: string): WebauthnError {
   return new WebauthnError('malformed_response', `Invalid CBOR: ${why}.`);
 }

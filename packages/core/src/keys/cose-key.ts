@@ -1,6 +1,6 @@
 import { createPublicKey, type JsonWebKey, type KeyObject } from 'node:crypto';
 import { toBase64Url } from '../encoding/base64.js';
-import { decodeCborMap, isBytes, type CborMap } from '../encoding/cbor.js';
+import { decodeCborMap, isByte, isBytes, type CborMap } from '../encoding/cbor.js';
 import { isList } from '../encoding/json.js';
 import { WebauthnError } from '../errors.js';
 import { Algorithm, schemeOf, type Scheme } from './algorithms.js';
@@ -38,8 +38,6 @@ const RSA_BITS = { min: 2048, max: 16384 };
 function unusable(why: string, cause?: unknown): WebauthnError {
   return new WebauthnError('public_key_invalid', `The public key ${why}.`, { cause });
 }
-
-const isByte = (item: unknown): item is number => typeof item === 'number' && item === (item & 255);
 
 function toJwk(cose: CborMap, { keyType: kty, curves, parameterSet }: Scheme): JsonWebKey {
   const part = (label: number): string => {

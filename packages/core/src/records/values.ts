@@ -1,6 +1,6 @@
 // Reads one value in each form that database drivers and JSON exports give it.
 import { fromBase64 } from '../encoding/base64.js';
-import { isBytes } from '../encoding/cbor.js';
+import { isByte, isBytes } from '../encoding/cbor.js';
 import { isList, isObject } from '../encoding/json.js';
 import { invalid, type Field } from './columns.js';
 
@@ -11,10 +11,6 @@ const FALSE = ['0', 'f', 'false', '\x00'];
 
 export function isAbsent({ value }: Field): boolean {
   return value == null || value === '';
-}
-
-function isByte(value: unknown): value is number {
-  return typeof value === 'number' && value === (value & 0xff);
 }
 
 /** Bytes, also as `JSON.stringify` writes a Buffer or a Uint8Array. */

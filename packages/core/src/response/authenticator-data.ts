@@ -1,5 +1,5 @@
 import { convertAAGUIDToString, parseAuthenticatorData } from '@simplewebauthn/server/helpers';
-import { decodeCborMap, skipCborItem, type CborMap } from '../encoding/cbor.js';
+import { decodeCborMap, isByte, skipCborItem, type CborMap } from '../encoding/cbor.js';
 import { isList } from '../encoding/json.js';
 import { WebauthnError, messageOf, quote } from '../errors.js';
 
@@ -62,10 +62,6 @@ function split(bytes: Uint8Array): ReturnType<typeof parseAuthenticatorData> {
 const FAULTY_ED25519_START = Buffer.from('a401634f4b500327206745643235353139219820', 'hex');
 const ED25519_START = Buffer.from('a4010103272006215820', 'hex');
 const X_LABEL = -2;
-
-function isByte(value: unknown): value is number {
-  return typeof value === 'number' && value === (value & 0xff);
-}
 
 function mendKey(cose: Uint8Array, maxDepth: number): Uint8Array {
   if (!FAULTY_ED25519_START.equals(cose.subarray(0, FAULTY_ED25519_START.length))) return cose;

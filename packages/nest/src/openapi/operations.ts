@@ -1,4 +1,4 @@
-import type { Endpoint, Route } from '../../../server/src/internal.js';
+import { ceremonyOf, type Endpoint, type Route } from '../../../server/src/internal.js';
 import * as schemas from './schemas.js';
 import { object, text, type Schema } from './schemas.js';
 
@@ -31,7 +31,7 @@ function optionsInput({ kind, userEntityGuesser }: Endpoint): Schema {
 
 export function operationOf({ endpoint, action }: Route): Operation {
   const { kind } = endpoint;
-  const registers = kind === 'signUp' || kind === 'creation';
+  const registers = ceremonyOf(endpoint) === 'registration';
   const plain = { status: 200, reply: schemas.resultReply } as const;
   switch (action) {
     case 'options':

@@ -15,6 +15,13 @@ export function markFresh(request: HttpRequest, user: unknown): void {
 
 const arriving = new WeakMap<HttpRequest, WebauthnToken>();
 
+/** Every login renews the session ID, so facts that `keepSessionInfo` carries over are void. */
+function readFacts(request: HttpRequest): WebauthnToken | null {
+  const facts = isObject(request.session) ? request.session.webauthn : undefined;
+  const isCurrent = isObject(facts) && facts.sessionId === sessionIdOf(request);
+  return isCurrent && isToken(facts.token) ? facts.token : null;
+}
+
 function writeFacts(request: HttpRequest, token: WebauthnToken): void {
   if (!isObject(request.session)) return;
   request.session.webauthn = { sessionId: sessionIdOf(request), token };
@@ -29,9 +36,8 @@ export function onSerialize(request: HttpRequest): void {
 
 /** The RP ID at which a passkey made this session's login, if one did. */
 export function loginTenantOf(request: HttpRequest): string | null {
-  const facts = isObject(request.session) ? request.session.webauthn : undefined;
-  const token = isObject(facts) && facts.sessionId === sessionIdOf(request) ? facts.token : null;
-  return isToken(token) && token.loginCredentialKey !== null ? token.rpId : null;
+  const token = readFacts(request);
+  return token && token.loginCredentialKey !== null ? token.rpId : null;
 }
 
 /** Keeps a login in the app's session, through Passport. */
@@ -48,18 +54,11 @@ export class SessionLogins implements Logins {
   }
 
   async read(request: HttpRequest): Promise<Identity | null> {
-    const { user, session } = request;
+    const { user } = request;
     if (!user) return null;
     const account = this.accounts.describe(user);
-    const facts = isObject(session) ? session.webauthn : undefined;
-    // Every login renews the session ID, so facts that `keepSessionInfo` carries over are void.
-    const token =
-      isObject(facts) &&
-      facts.sessionId === sessionIdOf(request) &&
-      isToken(facts.token) &&
-      facts.token.userId === account.id
-        ? facts.token
-        : null;
+    const facts = readFacts(request);
+    const token = facts?.userId === account.id ? facts : null;
     return { account, token, isFresh: freshUsers.get(request) === user };
   }
 
