@@ -4,6 +4,8 @@ const config: Config = {
   roots: ['<rootDir>/packages', '<rootDir>/test'],
   testRegex: '\\.spec\\.ts$',
   testTimeout: 30_000,
+  // Node never frees a test file's ES modules, some 40 MB each, so a worker is replaced when full.
+  workerIdleMemoryLimit: '1GB',
   extensionsToTreatAsEsm: ['.ts'],
   transform: {
     '\\.ts$': [
