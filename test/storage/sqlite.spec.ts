@@ -1,6 +1,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, describe, expect, it, jest } from '@jest/globals';
 import libsql from 'libsql';
 import { TypeOrmStore } from 'nestjs-webauthn/typeorm';
@@ -93,6 +94,35 @@ describe('TypeOrmStore on SQLite', () => {
     const { key } = await enrol(store, user);
     await db.transaction(() => store.eraseUser(user.userId));
     expect(await store.findCredential(key)).toBeNull();
+  });
+
+  /** Keeps a transaction of the app open for this long, and then rolls it back. */
+  async function failingTransaction(milliseconds: number) {
+    const runner = db.createQueryRunner();
+    await runner.startTransaction();
+    return { ended: sleep(milliseconds).then(() => runner.rollbackTransaction()) };
+  }
+
+  it("loses no write to the rollback of another request's transaction", async () => {
+    const user = await knownUser(store);
+    const [{ key }, ceremony] = [await enrol(store, user), randomKey()];
+    await store.saveCeremony(ceremony, '{}', inAMinute());
+    const { ended } = await failingTransaction(20);
+    const writes = [
+      store.takeCeremony(ceremony),
+      store.removeCredential(user, key, { keepOne: false }),
+    ];
+    expect(await Promise.all(writes)).toEqual(['{}', 'done']);
+    await ended;
+    expect(await store.takeCeremony(ceremony)).toBeNull();
+    expect(await store.findCredential(key)).toBeNull();
+  });
+
+  it('finishes no ceremony inside a transaction, whose rollback would bring it back', async () => {
+    const key = randomKey();
+    await store.saveCeremony(key, '{}', inAMinute());
+    await expect(db.transaction(() => store.takeCeremony(key))).rejects.toThrow('is open');
+    expect(await store.takeCeremony(key)).toBe('{}');
   });
 
   it('saves a ceremony although the sweep fails', async () => {

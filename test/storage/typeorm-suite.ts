@@ -60,6 +60,19 @@ export function testTypeOrmStore(options: () => DataSourceOptions) {
     expect(await Promise.all(['kept', 'taken', 'thrown'].map(accounts))).toEqual([1, 0, 0]);
   });
 
+  it("leaves no transaction open when the app's subscriber throws at its start", async () => {
+    const runners = [];
+    db.subscribers.push({
+      afterTransactionStart({ queryRunner }) {
+        runners.push(queryRunner);
+        throw new Error('No tenant.');
+      },
+    });
+    const erased = store.eraseUser('nobody').finally(() => db.subscribers.pop());
+    await expect(erased).rejects.toThrow('No tenant.');
+    expect(runners.map((runner) => runner.isTransactionActive)).toEqual([false]);
+  });
+
   /** An app whose users are rows of `accounts`. Only a rollback can undo its `create`. */
   function startOnDatabase(afterInsert: (manager: EntityManager) => unknown = () => {}) {
     const find = async (id: string) => ((await accounts(id)) ? { id, name: id } : null);

@@ -4,6 +4,7 @@ import { isObject, messageOf } from '../../core/src/internal.js';
 import { dialectOf, type Dialect } from './dialect.js';
 import { guardLibsql } from './libsql.js';
 import { Session } from './session.js';
+import { PATIENCE_MS, outsideTransactions } from './shared-connection.js';
 
 type Work<T> = (session: Session) => Promise<T>;
 
@@ -61,18 +62,21 @@ export class Database {
   run<T>(work: Work<T>): Promise<T> {
     const loan = this.currentLoan();
     if (loan) return loan.queue.add(() => work(loan.session));
-    if (this.dialect.family === 'sqlite') return this.queue.add(() => this.connect(work));
-    return this.connect(work);
+    if (this.dialect.family !== 'sqlite') return this.connect(work);
+    const deadline = performance.now() + PATIENCE_MS;
+    return this.queue.add(() =>
+      outsideTransactions(this.dataSource, deadline, () => this.connect(work)),
+    );
   }
 
   /** Runs `work` in a transaction, which is rolled back if it throws or `keeps` refuses its result. */
   transaction<T>(work: Work<T>, keeps: (result: T) => boolean = () => true): Promise<T> {
     return this.run(async (session) => {
       const { runner, dialect } = session;
-      // What is read after taking a lock must be current, whatever the server's default level.
-      await runner.startTransaction(dialect.family === 'sqlite' ? undefined : 'READ COMMITTED');
       let result: T;
       try {
+        // What is read after taking a lock must be current, whatever the server's default level.
+        await runner.startTransaction(dialect.family === 'sqlite' ? undefined : 'READ COMMITTED');
         result = await work(session);
         if (keeps(result)) {
           await runner.commitTransaction();

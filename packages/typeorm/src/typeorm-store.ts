@@ -16,6 +16,7 @@ import {
 } from '../../server/src/internal.js';
 import { Database } from './database.js';
 import type { Session } from './session.js';
+import { isInTransaction } from './shared-connection.js';
 import { Sweeper } from './sweeper.js';
 import * as ceremonies from './tables/ceremonies.js';
 import * as credentials from './tables/credentials.js';
@@ -58,7 +59,13 @@ export class TypeOrmStore implements WebauthnStore {
   }
 
   takeCeremony(key: string): Promise<string | null> {
-    return this.run((session) => ceremonies.take(session, key));
+    return this.run(async (session) => {
+      // A rollback would bring the ceremony back, for a second use.
+      if (session.dialect.family === 'sqlite' && isInTransaction(this.dataSource)) {
+        throw new Error('No ceremony can be finished while a transaction is open on SQLite.');
+      }
+      return ceremonies.take(session, key);
+    });
   }
 
   ensureHandle(owner: Owner, candidate: string): Promise<string> {
