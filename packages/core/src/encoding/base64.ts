@@ -17,6 +17,7 @@ export function fromBase64(text: unknown): Buffer | null {
 }
 
 /** Whether `text` is an encoding of exactly these bytes. */
-export function encodes(text: string, bytes: Uint8Array): boolean {
-  return fromBase64(text)?.equals(bytes) ?? false;
+export function encodes(text: string, bytes: Buffer): boolean {
+  // Nearly always the first holds, which costs half as much.
+  return text === bytes.toString('base64url') || (fromBase64(text)?.equals(bytes) ?? false);
 }

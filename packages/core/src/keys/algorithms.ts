@@ -44,14 +44,16 @@ const rsa = (hash: string): Scheme => ({ hash, keyType: 'RSA' });
 const pss = (hash: string): Scheme => ({ ...rsa(hash), padding: constants.RSA_PKCS1_PSS_PADDING });
 const mlDsa = (parameterSet: string): Scheme => ({ hash: null, keyType: 'AKP', parameterSet });
 
+export const ES256 = ecdsa('sha256', 'P-256');
+
 const SCHEMES = new Map<unknown, Scheme>([
   [Algorithm.EdDSA, eddsa('Ed25519', 'Ed448')],
   [Algorithm.Ed25519, eddsa('Ed25519')],
   [Algorithm.Ed448, eddsa('Ed448')],
-  [Algorithm.ES256, ecdsa('sha256', 'P-256')],
+  [Algorithm.ES256, ES256],
   [Algorithm.ES384, ecdsa('sha384', 'P-384')],
   [Algorithm.ES512, ecdsa('sha512', 'P-521')],
-  [Algorithm.ESP256, ecdsa('sha256', 'P-256')],
+  [Algorithm.ESP256, ES256],
   [Algorithm.ESP384, ecdsa('sha384', 'P-384')],
   [Algorithm.ESP512, ecdsa('sha512', 'P-521')],
   [Algorithm.RS256, rsa('sha256')],

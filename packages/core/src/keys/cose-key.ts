@@ -1,9 +1,14 @@
-import { createPublicKey, type JsonWebKey, type KeyObject } from 'node:crypto';
+import {
+  createPublicKey,
+  type JsonWebKey,
+  type JsonWebKeyInput,
+  type KeyObject,
+} from 'node:crypto';
 import { toBase64Url } from '../encoding/base64.js';
 import { decodeCborMap, isByte, isBytes, type CborMap } from '../encoding/cbor.js';
 import { isList } from '../encoding/json.js';
 import { WebauthnError } from '../errors.js';
-import { Algorithm, schemeOf, type Scheme } from './algorithms.js';
+import { Algorithm, ES256, schemeOf, type Scheme } from './algorithms.js';
 import { isEdwardsKey } from './edwards-point.js';
 
 /** A public key that is ready to verify signatures of one algorithm. */
@@ -11,6 +16,11 @@ export interface PublicKey {
   algorithm: number;
   scheme: Scheme;
   key: KeyObject;
+}
+
+/** A key in either form that `crypto.verify` takes. */
+export interface VerifyingKey extends Omit<PublicKey, 'key'> {
+  key: KeyObject | JsonWebKeyInput;
 }
 
 // Labels and values of RFC 9052, RFC 9053 and RFC 8230.
@@ -35,7 +45,7 @@ const CURVES = new Map<unknown, string>([
 const MAX_KEY_NESTING = 4;
 const RSA_BITS = { min: 2048, max: 16384 };
 
-function unusable(why: string, cause?: unknown): WebauthnError {
+export function unusable(why: string, cause?: unknown): WebauthnError {
   return new WebauthnError('public_key_invalid', `The public key ${why}.`, { cause });
 }
 
@@ -72,20 +82,25 @@ function checkRsaNumbers(key: KeyObject, { n = '' }: JsonWebKey): void {
 /** How nearly every authenticator writes an ES256 key, in hex. It is read without a decoder. */
 const USUAL_KEY = /^a5010203262001215820.{64}225820.{64}$/;
 
+/** OpenSSL checks the point when the key is used. */
+export function readUsualKey(bytes: Buffer): (VerifyingKey & { key: JsonWebKeyInput }) | null {
+  if (!USUAL_KEY.test(bytes.toString('hex'))) return null;
+  const [x, y] = [bytes.toString('base64url', 10, 42), bytes.toString('base64url', 45)];
+  const key = { kty: 'EC', crv: 'P-256', x, y };
+  return { algorithm: Algorithm.ES256, scheme: ES256, key: { key, format: 'jwk' } };
+}
+
 function decode(bytes: Uint8Array): { algorithm: number; scheme: Scheme; jwk: JsonWebKey } {
-  const buffer = Buffer.from(bytes);
-  const cose = USUAL_KEY.test(buffer.toString('hex'))
-    ? null
-    : decodeCborMap(bytes, MAX_KEY_NESTING);
-  const algorithm = cose ? cose.get(LABEL.algorithm) : Algorithm.ES256;
+  const usual = readUsualKey(Buffer.from(bytes));
+  if (usual) return { algorithm: usual.algorithm, scheme: usual.scheme, jwk: usual.key.key };
+  const cose = decodeCborMap(bytes, MAX_KEY_NESTING);
+  const algorithm = cose.get(LABEL.algorithm);
   if (typeof algorithm !== 'number') throw unusable('names no algorithm');
   const scheme = schemeOf(algorithm);
   if (!scheme) {
     throw new WebauthnError('algorithm_not_allowed', `Algorithm ${algorithm} is not supported.`);
   }
-  if (cose) return { algorithm, scheme, jwk: toJwk(cose, scheme) };
-  const [x, y] = [buffer.toString('base64url', 10, 42), buffer.toString('base64url', 45)];
-  return { algorithm, scheme, jwk: { kty: 'EC', crv: 'P-256', x, y } };
+  return { algorithm, scheme, jwk: toJwk(cose, scheme) };
 }
 
 /**
