@@ -4,7 +4,14 @@ import type { HttpRequest } from '../http/exchange.js';
 import { withDeadline } from '../store/deadline.js';
 import type { Account, Accounts } from '../users/accounts.js';
 import type { Identity, Logins, Notes } from './logins.js';
-import { abandonSession, assertSession, completion, sessionIdOf, type Done } from './session.js';
+import {
+  abandonSession,
+  assertSession,
+  completion,
+  markSaved,
+  sessionIdOf,
+  type Done,
+} from './session.js';
 
 const freshUsers = new WeakMap<HttpRequest, unknown>();
 
@@ -70,6 +77,7 @@ export class SessionLogins implements Logins {
       markFresh(request, user);
       // An app with a Passport instance of its own never reaches our serializer.
       if (arriving.has(request)) await this.update(request, token);
+      markSaved(request);
     } finally {
       arriving.delete(request);
     }

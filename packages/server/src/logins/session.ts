@@ -5,7 +5,7 @@ export type Done = (error?: unknown) => void;
 
 /** A session of `express-session` or `@fastify/session`. */
 export interface Session extends Record<string, unknown> {
-  save(done: Done): unknown;
+  save(done?: Done): unknown;
 }
 
 /** A request that the session middleware and Passport have both seen. */
@@ -45,6 +45,45 @@ export function abandonSession(request: HttpRequest): void {
   else if (isObject(request.session)) {
     Reflect.defineProperty(request.session, 'encryptedSessionId', { value: undefined });
   }
+}
+
+/** A session's content. The middleware moves the cookie's expiry itself, and its length drifts. */
+function contentOf({ cookie, ...data }: Session): string {
+  if (!isObject(cookie)) return JSON.stringify(data);
+  const { originalMaxAge, httpOnly, secure, sameSite, domain, path, partitioned, priority } =
+    cookie;
+  const seconds = typeof originalMaxAge === 'number' && Math.round(originalMaxAge / 1000);
+  return JSON.stringify([
+    data,
+    seconds,
+    httpOnly,
+    secure,
+    sameSite,
+    domain,
+    path,
+    partitioned,
+    priority,
+  ]);
+}
+
+/**
+ * `express-session` does not notice that a renewed session has been saved, and holds the reply back
+ * to save it again. After this call, it reaches the store only if the session has changed since.
+ */
+export function markSaved(request: PassportRequest): void {
+  if (!('sessionID' in request)) return;
+  const { session } = request;
+  const save = session.save.bind(session);
+  let saved: string | null = contentOf(session);
+  const value = (done?: Done): unknown => {
+    if (saved !== contentOf(session)) {
+      saved = null;
+      return save(done);
+    }
+    done?.();
+    return session;
+  };
+  Reflect.defineProperty(session, 'save', { value, configurable: true, writable: true });
 }
 
 /** Runs a session call that reports by callback, or by promise as `@fastify/passport` does. */
