@@ -47,6 +47,6 @@ export class AccessControlGuard implements CanActivate {
     const runtime = await this.runtime();
     const exchange = exchangeOf(context);
     const mounts = mountsOf(this.config, context);
-    return guarding(runtime, exchange, enforceAccessControl(runtime, exchange.request, mounts));
+    return guarding(exchange, enforceAccessControl(runtime, exchange.request, mounts));
   }
 }

@@ -16,7 +16,7 @@ class ConfirmationGuard implements CanActivate {
   async canActivate(context: ExecutionContext): Promise<boolean> {
     const runtime = await this.runtime();
     const exchange = exchangeOf(context);
-    return guarding(runtime, exchange, enforceConfirmation(runtime, exchange));
+    return guarding(exchange, enforceConfirmation(runtime, exchange));
   }
 }
 

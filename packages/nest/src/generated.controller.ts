@@ -34,6 +34,10 @@ const noStore: CanActivate = {
   },
 };
 
+const generated = new WeakSet<object>();
+
+export const isGenerated = (controller: object): boolean => generated.has(controller);
+
 const capitalise = (word: string): string => word.charAt(0).toUpperCase() + word.slice(1);
 
 async function loginOutcome(request: HttpRequest): Promise<CeremonyResult> {
@@ -86,5 +90,6 @@ export function controllerFor(route: Route, shared: readonly object[]): Type {
   if (isLogin) decorate(UseGuards(LoginRouteGuard));
   const handler: unknown = descriptor?.value;
   if (typeof handler === 'function') documentRoute(route, Generated, handler);
+  generated.add(Generated);
   return Generated;
 }

@@ -8,14 +8,11 @@ import {
 import { WebauthnError, configurationError } from '../../core/src/internal.js';
 import {
   forbidCaching,
-  logRefusal,
   refusalInRoute,
-  toRefusal,
   type Exchange,
   type HttpRequest,
   type HttpResponse,
   type Refusal,
-  type Runtime,
 } from '../../server/src/internal.js';
 
 export function exchangeOf(context: ExecutionContext): Exchange {
@@ -48,19 +45,11 @@ export function refuse(error: WebauthnError, response: HttpResponse): HttpExcept
 }
 
 /** Runs a guard's check, and turns its refusal into Nest's exception. */
-export async function guarding(
-  runtime: Runtime,
-  { response }: Exchange,
-  check: Promise<unknown>,
-): Promise<true> {
+export async function guarding({ response }: Exchange, check: Promise<unknown>): Promise<true> {
   try {
     await check;
     return true;
   } catch (error) {
-    if (!(error instanceof WebauthnError)) throw error;
-    const refusal = toRefusal(error);
-    if (refusal.status >= 500) logRefusal(runtime.logger, 'A guard', refusal);
-    forbidCaching(response);
-    throw toHttpException(refusal);
+    throw error instanceof WebauthnError ? refuse(error, response) : error;
   }
 }

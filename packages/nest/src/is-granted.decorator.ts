@@ -1,6 +1,7 @@
 import { UseGuards } from '@nestjs/common';
 import { configurationError } from '../../core/src/internal.js';
 import { checkAttributeNames, type Attribute, type Runtime } from '../../server/src/internal.js';
+import type { DeclaredController } from './controllers.js';
 import { ATTRIBUTES, IsGrantedGuard, attributesOn } from './is-granted.guard.js';
 
 /**
@@ -22,15 +23,11 @@ export function IsGranted(
 }
 
 /** Finds misspelt attributes on a controller at boot, not at the first request. */
-export function checkDecoratedAttributes({ voters }: Runtime, controller: object): void {
-  const where = `@IsGranted() in ${String(Reflect.get(controller, 'name'))}`;
-  checkAttributeNames(voters, where, attributesOn(controller));
-  let prototype: unknown = Reflect.get(controller, 'prototype');
-  while (typeof prototype === 'object' && prototype !== null) {
-    for (const descriptor of Object.values(Object.getOwnPropertyDescriptors(prototype))) {
-      const value: unknown = descriptor.value;
-      if (typeof value === 'function') checkAttributeNames(voters, where, attributesOn(value));
-    }
-    prototype = Object.getPrototypeOf(prototype);
+export function checkDecoratedAttributes(
+  { voters }: Runtime,
+  { type, methods }: DeclaredController,
+): void {
+  for (const holder of [type, ...methods]) {
+    checkAttributeNames(voters, `@IsGranted() in ${type.name}`, attributesOn(holder));
   }
 }

@@ -19,6 +19,6 @@ export class IsGrantedGuard implements CanActivate {
     const runtime = await this.runtime();
     const exchange = exchangeOf(context);
     const attributes = [...attributesOn(context.getClass()), ...attributesOn(context.getHandler())];
-    return guarding(runtime, exchange, enforceAttributes(runtime, exchange.request, attributes));
+    return guarding(exchange, enforceAttributes(runtime, exchange.request, attributes));
   }
 }

@@ -20,11 +20,13 @@ import {
   type HttpResponse,
   type Runtime,
 } from '../../server/src/internal.js';
+import { controllersIn } from './controllers.js';
 import { findEmitter, listenersIn, type Emitter } from './event-emitter.js';
 import { checkDecoratedAttributes } from './is-granted.decorator.js';
 import { WEBAUTHN_OPTIONS } from './module-options.js';
 import { mountIn } from './mount.js';
 import { resolveSlot } from './resolve-slot.js';
+import { warnOfClashes } from './route-clashes.js';
 
 /** Starts the runtime once Nest has made the app's providers, and holds it. */
 @Injectable()
@@ -81,11 +83,10 @@ export class WebauthnHost implements OnModuleInit, OnApplicationBootstrap, OnApp
       logger: this.#logger,
     });
 
-    const modules = [...this.modules.values()];
-    for (const { metatype } of modules.flatMap((module) => [...module.controllers.values()])) {
-      if (metatype) checkDecoratedAttributes(runtime, metatype);
-    }
-    const serializer = modules
+    const controllers = controllersIn(this.modules);
+    for (const controller of controllers) checkDecoratedAttributes(runtime, controller);
+    warnOfClashes(runtime, controllers);
+    const serializer = [...this.modules.values()]
       .flatMap((module) => [...module.providers.values()])
       .map(({ instance }): unknown => instance)
       .find((instance) => instance instanceof PassportSerializer);

@@ -14,9 +14,9 @@ export { Slots, isClass, isFactory, type Class } from './config/slots.js';
 export { Events } from './events.js';
 export { forbidCaching } from './http/exchange.js';
 export { presentSuccess, respond } from './http/presenters.js';
-export { Refusal, logRefusal, refusalInRoute, toRefusal } from './http/refusal.js';
+export { Refusal, refusalInRoute } from './http/refusal.js';
 export { sendReply, setLocation } from './http/reply.js';
-export { routesOf, type Route } from './http/routes.js';
+export { routesOf, signatureOf, type Route } from './http/routes.js';
 export {
   installPassport,
   logInAt,

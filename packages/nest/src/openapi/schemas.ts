@@ -1,3 +1,5 @@
+import { ATTACHMENTS, CONVEYANCES, HINTS, REQUIREMENTS } from '../../../core/src/internal.js';
+
 /** The part of OpenAPI 3.0's Schema Object that the routes need. */
 export interface Schema {
   type: 'object' | 'array' | 'string' | 'integer' | 'boolean';
@@ -33,10 +35,10 @@ const anyObject: Schema = { type: 'object' };
 const bytes: Schema = { type: 'string', format: 'base64url' };
 const date: Schema = { type: 'string', format: 'date-time' };
 const publicKey = oneOf('public-key');
-const requirement = oneOf('required', 'preferred', 'discouraged');
-const attachment = oneOf('platform', 'cross-platform');
-const attestation = oneOf('none', 'indirect', 'direct', 'enterprise');
-const hints = list(oneOf('security-key', 'client-device', 'hybrid'));
+const requirement = oneOf(...REQUIREMENTS);
+const attachment = oneOf(...ATTACHMENTS);
+const attestation = oneOf(...CONVEYANCES);
+const hints = list(oneOf(...HINTS));
 const descriptors = list(object({ type: publicKey, id: bytes }, { transports: list(text) }));
 const selection = {
   authenticatorAttachment: attachment,

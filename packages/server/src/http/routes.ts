@@ -120,7 +120,7 @@ function routesOfEndpoint(endpoint: Endpoint): Route[] {
 }
 
 /** The same for two paths that no router could tell apart. */
-function signatureOf({ method, path }: Route): string {
+export function signatureOf({ method, path }: { method: string; path: string }): string {
   return `${method} ${path.toLowerCase().replace(/:\w+/g, ':').replace(/\/$/, '')}`;
 }
 
