@@ -1,45 +1,9 @@
 import { inspect } from 'node:util';
 import { describe, expect, it } from '@jest/globals';
 import { WebauthnError } from 'nestjs-webauthn';
-import { logIn, signUp } from 'nestjs-webauthn/testing';
-import { device, relyingParty, startApp } from '../support/app.js';
-
-const APP_ID = 'https://localhost/app-id.json';
-const BYTES = 'Ynl0ZXM';
-const REFUSED = [401, 'extension_refused'];
-const client = (clientExtensionResults) => ({ clientExtensionResults });
-const signed = (authenticatorExtensions) => ({ authenticatorExtensions });
-const verdict = ({ status, body }) => [status, body.errorCode];
-
-/** An app that asks for these extensions, and notes what its handlers are told. */
-async function start({ creation = {}, request = {}, party = {}, ...options } = {}) {
-  const told = [];
-  const note = (context) => void told.push(context);
-  const handlers = { successHandler: { onSuccess: note }, failureHandler: { onFailure: note } };
-  const app = await startApp({
-    relyingParty: { ...relyingParty, ...party },
-    creationProfiles: { default: { extensions: creation } },
-    requestProfiles: { default: { extensions: request } },
-    firewall: { registration: { enabled: true }, ...handlers },
-    ...options,
-  });
-  const key = device();
-  return {
-    ...app,
-    told,
-    signUp: (overrides = {}) => signUp(app.browser(), key, { username: 'ada', overrides }),
-    logIn: (overrides = {}) => logIn(app.browser(), key, { overrides }),
-    outputs: () => ({ ...told.at(-1).extensions, raw: undefined }),
-    stored: () => app.store.scanCredentials('', 10),
-    asked: async (path, body = {}) =>
-      (
-        await app
-          .browser()
-          .post(`${path}/options`)
-          .send({ username: 'bob', ...body })
-      ).body.extensions,
-  };
-}
+import { logIn } from 'nestjs-webauthn/testing';
+import { device, relyingParty } from '../support/app.js';
+import { APP_ID, BYTES, client, REFUSED, signed, start, verdict } from '../support/extensions.js';
 
 describe('inputs and outputs', () => {
   const party = { refuseUnrequestedExtensions: true };
@@ -230,45 +194,6 @@ describe('refuseUnrequestedExtensions', () => {
     const lenient = await start(inputs);
     expect((await lenient.signUp(answer)).status).toBe(201);
     expect((await lenient.logIn(answer)).status).toBe(201);
-  });
-});
-
-describe('appId', () => {
-  it('is put into the options of both ceremonies', async () => {
-    const app = await start({ party: { appId: APP_ID } });
-    expect(await app.asked('/register')).toEqual({ credProps: true, appidExclude: APP_ID });
-    expect(await app.asked('/login')).toEqual({ appid: APP_ID });
-  });
-
-  it.each([
-    [APP_ID, APP_ID, true, 201],
-    [APP_ID, 'localhost', false, 201],
-    [APP_ID, APP_ID, false, 401],
-    [APP_ID, APP_ID, undefined, 401],
-    [APP_ID, APP_ID, 'true', 401],
-    [APP_ID, 'localhost', true, 401],
-    [APP_ID, `${APP_ID}x`, true, 401],
-    [undefined, APP_ID, true, 401],
-  ])('as %s answers a hash of %s and the output %j with %i', async (appId, rpId, appid, status) => {
-    const app = await start({ party: { appId } });
-    await app.signUp();
-    expect((await app.logIn({ rpId, ...client({ appid }) })).status).toBe(status);
-    expect(app.told.at(-1).error?.code).toBe(status === 201 ? undefined : 'rp_id_mismatch');
-  });
-
-  it('never stands in for the RP ID at registration', async () => {
-    const app = await start({ party: { appId: APP_ID } });
-    const response = await app.signUp({ rpId: APP_ID, ...client({ appid: true }) });
-    expect(verdict(response)).toEqual([401, 'rp_id_mismatch']);
-  });
-
-  it('cannot be set by a client, even one that may choose extensions', async () => {
-    const open = { default: { clientOverrides: ['extensions'] } };
-    const wish = { extensions: { appid: APP_ID, appidExclude: APP_ID, uvm: true } };
-    const app = await start({ creationProfiles: open, requestProfiles: open });
-    expect(await app.asked('/login', wish)).toEqual({ uvm: true });
-    expect(await app.asked('/register', wish)).toEqual({ credProps: true, uvm: true });
-    expect(await (await start()).asked('/login', wish)).toEqual({});
   });
 });
 
