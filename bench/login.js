@@ -7,7 +7,8 @@ import { interleave, report } from './lib/measure.js';
 const USERS = 20;
 const BATCH = 100;
 const WIDTH = 8;
-const PLAN = { warmUp: 2, rounds: 25 };
+// V8 goes on compiling for several thousand requests, and that counts as CPU time.
+const PLAN = { warmUp: 50, rounds: 60 };
 
 async function cpuEach(app, count, task) {
   const before = await app.ask('cpu');
@@ -19,11 +20,6 @@ async function cpuEach(app, count, task) {
 async function loginSampler(app, flow) {
   const devices = Array.from({ length: USERS }, newDevice);
   await repeat(USERS, 1, (index) => flow.signUp(app.browser(), devices[index], `user${index}`));
-  // V8 goes on compiling for several thousand requests, and that counts as CPU time.
-  for (let round = 0; round < 50; round++) {
-    await repeat(BATCH, WIDTH, (index) => flow.logIn(app.browser(), devices[index % USERS]));
-    if (flow === betterAuth) await app.ask('tidy');
-  }
   return async () => {
     const browsers = Array.from({ length: BATCH }, app.browser);
     const logIn = (index) => flow.logIn(browsers[index], devices[index % USERS]);
