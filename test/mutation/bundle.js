@@ -21,6 +21,8 @@ await build({
   stdin: { contents: specs.map((path) => `import '${path}';`).join('\n'), resolveDir: '.' },
   outfile: 'specs.cjs',
   bundle: true,
+  // The package's `sideEffects: false` would drop the specs, which export nothing.
+  ignoreAnnotations: true,
   platform: 'node',
   target: 'node20',
   tsconfig: 'tsconfig.json',
