@@ -29,6 +29,17 @@ describe('a guarded request', () => {
     expect(await Promise.all(outcomes)).toEqual(expected);
   });
 
+  it('is refused when the router has read another path than its URL shows', async () => {
+    const { runtime } = await startRuntime({ accessControl });
+    const enforce = (url, path) =>
+      enforceAccessControl(runtime, requestBy(undefined, null, { url, path }), []);
+    await expect(enforce('/open?next=/admin', '/open')).resolves.toBeUndefined();
+    await expect(enforce('/open#', '/admin')).rejects.toMatchObject({
+      code: 'malformed_request',
+      message: 'The URL is ambiguous.',
+    });
+  });
+
   it('to a public route passes even when its user cannot be read', async () => {
     const { runtime } = await startRuntime();
     const outcome = (attribute) =>

@@ -60,5 +60,6 @@ describe('a login', () => {
     const request = requestBy(undefined);
     expect(await identify(runtime, request)).toBeNull();
     expect([hasVoidLogin(request), request.user]).toEqual([true, undefined]);
+    expect(await runtime.logins.read(request)).toBeNull();
   });
 });
