@@ -4,9 +4,16 @@ import { isObject, messageOf } from '../../core/src/internal.js';
 import { dialectOf, type Dialect } from './dialect.js';
 import { guardLibsql } from './libsql.js';
 import { Session } from './session.js';
-import { PATIENCE_MS, outsideTransactions } from './shared-connection.js';
+import { PATIENCE_MS, outsideTransactions, refuseToJoin } from './shared-connection.js';
 
 type Work<T> = (session: Session) => Promise<T>;
+
+interface TransactionRules<T> {
+  /** Whether to commit this result. Default: any. */
+  keeps?: (result: T) => boolean;
+  /** Whether it takes access away, and so must not be part of a transaction of the app's. */
+  isFinal?: boolean;
+}
 
 class Queue {
   private tail: Promise<unknown> = Promise.resolve();
@@ -69,20 +76,28 @@ export class Database {
     );
   }
 
+  /** Throws if what runs now would be undone by the rollback of a transaction that is open. */
+  assertFinal(): void {
+    if (this.dialect.family === 'sqlite') refuseToJoin(this.dataSource);
+  }
+
   /** Runs `work` in a transaction, which is rolled back if it throws or `keeps` refuses its result. */
-  transaction<T>(work: Work<T>, keeps: (result: T) => boolean = () => true): Promise<T> {
+  transaction<T>(work: Work<T>, { keeps, isFinal }: TransactionRules<T> = {}): Promise<T> {
     return this.run(async (session) => {
+      if (isFinal) this.assertFinal();
       const { runner, dialect } = session;
       let result: T;
       try {
         // What is read after taking a lock must be current, whatever the server's default level.
         await runner.startTransaction(dialect.family === 'sqlite' ? undefined : 'READ COMMITTED');
         result = await work(session);
-        if (keeps(result)) {
+        if (keeps?.(result) ?? true) {
           await runner.commitTransaction();
           return result;
         }
       } catch (error) {
+        // If it could not begin, the open transaction is the app's.
+        if (isObject(error) && error.query === 'BEGIN TRANSACTION') throw error;
         // The first error is the one that explains.
         await runner.rollbackTransaction().catch(() => undefined);
         throw error;

@@ -16,7 +16,6 @@ import {
 } from '../../server/src/internal.js';
 import { Database } from './database.js';
 import type { Session } from './session.js';
-import { isInTransaction } from './shared-connection.js';
 import { Sweeper } from './sweeper.js';
 import * as ceremonies from './tables/ceremonies.js';
 import * as credentials from './tables/credentials.js';
@@ -59,13 +58,7 @@ export class TypeOrmStore implements WebauthnStore {
   }
 
   takeCeremony(key: string): Promise<string | null> {
-    return this.run(async (session) => {
-      // A rollback would bring the ceremony back, for a second use.
-      if (session.dialect.family === 'sqlite' && isInTransaction(this.dataSource)) {
-        throw new Error('No ceremony can be finished while a transaction is open on SQLite.');
-      }
-      return ceremonies.take(session, key);
-    });
+    return this.runFinal((session) => ceremonies.take(session, key));
   }
 
   ensureHandle(owner: Owner, candidate: string): Promise<string> {
@@ -135,7 +128,7 @@ export class TypeOrmStore implements WebauthnStore {
         if (!(await users.insert(session, credential, credential.userHandle))) return 'user_exists';
         return (await credentials.insert(session, entry)) ? 'added' : 'credential_taken';
       },
-      (outcome) => outcome === 'added',
+      { keeps: (outcome) => outcome === 'added' },
     );
   }
 
@@ -177,7 +170,7 @@ export class TypeOrmStore implements WebauthnStore {
   }
 
   removeLinks(owner: Owner, key?: string): Promise<number> {
-    return this.run((session) => links.remove(session, owner, key));
+    return this.runFinal((session) => links.remove(session, owner, key));
   }
 
   ensureSecret(candidate: string): Promise<string> {
@@ -190,12 +183,15 @@ export class TypeOrmStore implements WebauthnStore {
     keepOne: boolean,
     write: (session: Session) => Promise<void>,
   ): Promise<ChangeOutcome> {
-    return this.transaction(async (session) => {
-      await users.lock(session, owner);
-      const verdict = judgeWithdrawal(await credentials.list(session, owner), key, keepOne);
-      if (verdict === 'done') await write(session);
-      return verdict;
-    });
+    return this.transaction(
+      async (session) => {
+        await users.lock(session, owner);
+        const verdict = judgeWithdrawal(await credentials.list(session, owner), key, keepOne);
+        if (verdict === 'done') await write(session);
+        return verdict;
+      },
+      { isFinal: true },
+    );
   }
 
   private async run<T>(work: (session: Session) => Promise<T>): Promise<T> {
@@ -203,8 +199,22 @@ export class TypeOrmStore implements WebauthnStore {
     return database.retrying(() => database.run(work));
   }
 
-  private async transaction<T>(work: (session: Session) => Promise<T>): Promise<T> {
+  /** For a statement that takes access away. The app may begin a transaction until it has run. */
+  private runFinal<T>(work: (session: Session) => Promise<T>): Promise<T> {
+    return this.run(async (session) => {
+      const database = Database.of(this.dataSource);
+      database.assertFinal();
+      const result = await work(session);
+      database.assertFinal();
+      return result;
+    });
+  }
+
+  private async transaction<T>(
+    work: (session: Session) => Promise<T>,
+    rules: { isFinal?: boolean } = {},
+  ): Promise<T> {
     const database = Database.of(this.dataSource);
-    return database.retrying(() => database.transaction(work));
+    return database.retrying(() => database.transaction(work, rules));
   }
 }
