@@ -1,5 +1,5 @@
 import { describe, expect, it } from '@jest/globals';
-import { Controller, Get, Module, Post, Version } from '@nestjs/common';
+import { All, Controller, Get, Module, Post, Version, VersioningType } from '@nestjs/common';
 import { RouterModule } from '@nestjs/core';
 import { startApp } from '../support/app.js';
 
@@ -15,6 +15,9 @@ function controllerWith(route: MethodDecorator, base = {}, ...more: MethodDecora
   return PasswordController;
 }
 
+const configure = (nest) =>
+  nest.enableVersioning({ type: VersioningType.URI, defaultVersion: '1' });
+
 async function warningsOf(setup) {
   const { log } = await startApp({}, setup);
   return log.filter((line) => line.includes('hides the other'));
@@ -23,12 +26,19 @@ async function warningsOf(setup) {
 describe("a route of the app on the path of one of the module's", () => {
   it.each([
     ['POST /login', 'firewall.authentication', Post('login'), {}],
+    ['POST /login', 'firewall.authentication', All('login'), {}],
+    ['POST /login', 'firewall.authentication', Post('login'), { version: '2' }],
     ['POST /logout', 'firewall.logout', Post(), { path: ['bye', 'Logout/'] }],
     ['POST /devices/add', 'controllers.creation.mine', Post('/add'), { path: 'devices' }],
   ])('is named at boot: %s', async (route, key, decorator, base) => {
     expect(await warningsOf({ controllers: [controllerWith(decorator, base)] })).toEqual([
       expect.stringContaining(`${route} is a route of both PasswordController and ${key},`),
     ]);
+  });
+
+  it('is named when it declares the default version', async () => {
+    const controllers = [controllerWith(Post('login'), { version: '2' }, Version(['1', '3']))];
+    expect(await warningsOf({ controllers, configure })).toHaveLength(1);
   });
 
   it('is not, when its method, host, version or module keeps it apart', async () => {
@@ -40,6 +50,6 @@ describe("a route of the app on the path of one of the module's", () => {
       controllerWith(Post('login'), { host: 'admin.localhost' }),
       controllerWith(Post('login'), {}, Version('2')),
     ];
-    expect(await warningsOf({ imports, controllers })).toEqual([]);
+    expect(await warningsOf({ imports, controllers, configure })).toEqual([]);
   });
 });

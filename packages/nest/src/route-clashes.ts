@@ -1,4 +1,4 @@
-import { RequestMethod } from '@nestjs/common';
+import { RequestMethod, VERSION_NEUTRAL, type VersioningOptions } from '@nestjs/common';
 import {
   HOST_METADATA,
   METHOD_METADATA,
@@ -6,41 +6,58 @@ import {
   PATH_METADATA,
   VERSION_METADATA,
 } from '@nestjs/common/constants.js';
-import { routesOf, signatureOf, type Runtime } from '../../server/src/internal.js';
+import { routesOf, signatureOf, type Route, type Runtime } from '../../server/src/internal.js';
 import type { DeclaredController } from './controllers.js';
 import { isGenerated } from './generated.controller.js';
 
 const pathsOn = (holder: object): string[] =>
   [Reflect.getMetadata(PATH_METADATA, holder) as unknown].flat().map(String);
 
-/** A host, a version or `RouterModule` may keep a route apart from ours on the same path. */
+/** A host or `RouterModule` may keep a route apart from ours on the same path. */
 function isSetApart(holder: object): boolean {
   const keys: unknown[] = Reflect.getMetadataKeys(holder);
   return (
-    [HOST_METADATA, VERSION_METADATA].some((key) => Reflect.getMetadata(key, holder)) ||
+    Reflect.getMetadata(HOST_METADATA, holder) !== undefined ||
     keys.some((key) => typeof key === 'string' && key.startsWith(MODULE_PATH))
   );
 }
 
-function signaturesOf({ type, module, methods }: DeclaredController): string[] {
-  if (isGenerated(type) || isSetApart(type) || isSetApart(module)) return [];
-  return methods.flatMap((handler) => {
-    const method = RequestMethod[Reflect.getMetadata(METHOD_METADATA, handler) as number];
-    if (!method || isSetApart(handler)) return [];
-    const paths = pathsOn(type).flatMap((base) => pathsOn(handler).map((end) => `/${base}/${end}`));
-    return paths.map((path) => signatureOf({ method, path: path.replace(/\/+/g, '/') }));
-  });
+/** Our routes have the default version. */
+function sharesVersion(
+  versioning: VersioningOptions | undefined,
+  type: object,
+  handler: object,
+): boolean {
+  const declared: unknown =
+    Reflect.getMetadata(VERSION_METADATA, handler) ?? Reflect.getMetadata(VERSION_METADATA, type);
+  if (!versioning || declared === undefined) return true;
+  const ours: unknown[] = [versioning.defaultVersion ?? VERSION_NEUTRAL].flat();
+  return [declared].flat().some((version) => ours.includes(version));
+}
+
+function isOn(route: Route, type: object, handler: object): boolean {
+  const declared = RequestMethod[Reflect.getMetadata(METHOD_METADATA, handler) as number];
+  if (declared !== route.method && declared !== 'ALL') return false;
+  return pathsOn(type)
+    .flatMap((base) => pathsOn(handler).map((end) => `/${base}/${end}`.replace(/\/+/g, '/')))
+    .some((path) => signatureOf({ method: route.method, path }) === signatureOf(route));
 }
 
 /** On Express, the first of two routes on one path hides the other without a word. */
-export function warnOfClashes(runtime: Runtime, controllers: DeclaredController[]): void {
-  const ours = new Map(routesOf(runtime.endpoints).map((route) => [signatureOf(route), route]));
-  for (const controller of controllers) {
-    for (const signature of signaturesOf(controller)) {
-      const route = ours.get(signature);
-      if (!route) continue;
+export function warnOfClashes(
+  runtime: Runtime,
+  controllers: DeclaredController[],
+  versioning: VersioningOptions | undefined,
+): void {
+  const ours = routesOf(runtime.endpoints);
+  for (const { type, module, methods } of controllers) {
+    if (isGenerated(type) || isSetApart(type) || isSetApart(module)) continue;
+    const handlers = methods.filter((handler) => sharesVersion(versioning, type, handler));
+    for (const route of ours.filter((one) =>
+      handlers.some((handler) => isOn(one, type, handler)),
+    )) {
       runtime.logger.warn(
-        `${route.method} ${route.path} is a route of both ${controller.type.name} and ` +
+        `${route.method} ${route.path} is a route of both ${type.name} and ` +
           `${route.endpoint.key}, so one hides the other. Give one of them another path, or turn it off.`,
       );
     }

@@ -85,7 +85,7 @@ export class WebauthnHost implements OnModuleInit, OnApplicationBootstrap, OnApp
 
     const controllers = controllersIn(this.modules);
     for (const controller of controllers) checkDecoratedAttributes(runtime, controller);
-    warnOfClashes(runtime, controllers);
+    warnOfClashes(runtime, controllers, this.config.getVersioning());
     const serializer = [...this.modules.values()]
       .flatMap((module) => [...module.providers.values()])
       .map(({ instance }): unknown => instance)
