@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import fastifyCookie from '@fastify/cookie';
 import fastifySession from '@fastify/session';
 import { expect, it } from '@jest/globals';
@@ -14,19 +15,41 @@ import { device, relyingParty, startApp } from '../support/app.js';
 /** While it is broken, a write still arrives, but its answer does not. */
 class UnreliableStore extends session.MemoryStore {
   onWrite?: (done: (error?: Error) => void) => void;
+  onDestroy?: (done: () => void) => void;
+
+  override destroy(id, done) {
+    super.destroy(id, () => (this.onDestroy ? this.onDestroy(done) : done()));
+  }
 
   override set(id, data, done) {
     super.set(id, data, () => (this.onWrite ? this.onWrite(done) : done()));
   }
 }
 
-async function startOnUnreliableStore() {
-  const store = new UnreliableStore();
+/** A failure handler during which the store gives the answer that it has kept back. */
+function answeringLate(store: UnreliableStore) {
+  let answer;
+  store.onDestroy = (done) => (answer = done);
+  return {
+    async onFailure() {
+      answer();
+      await sleep(50);
+    },
+  };
+}
+
+const optionsWith = (failureHandler) => ({
+  relyingParty,
+  firewall: { registration: { enabled: true }, failureHandler },
+  limits: { storeTimeout: 1000 },
+});
+
+async function startOnUnreliableStore(store = new UnreliableStore(), failureHandler = undefined) {
   const sessions = session({ store, secret: 'a test', resave: false, saveUninitialized: false });
-  const app = await startApp(
-    { limits: { storeTimeout: 1000 } },
-    { session: false, configure: (app) => app.use(sessions, passport.session()) },
-  );
+  const app = await startApp(optionsWith(failureHandler), {
+    session: false,
+    configure: (app) => app.use(sessions, passport.session()),
+  });
   return { ...app, store };
 }
 
@@ -57,14 +80,18 @@ it('ends the session of a logout that the store acknowledges late', async () => 
   expect(outcomeOf(await agent.get('/me'))).toBe('401 not_authenticated');
 });
 
-it('does not hold the reply back for a silent session store on Fastify', async () => {
+it('sends no cookie when a refused login is renewed after all', async () => {
   const store = new UnreliableStore();
+  const agent = (await startOnUnreliableStore(store, answeringLate(store))).browser();
+  expect(outcomeOf(await signUp(agent, device(), { username: 'ada' }))).toBe(
+    '503 store_unavailable',
+  );
+  expect(outcomeOf(await agent.get('/me'))).toBe('401 not_authenticated');
+});
+
+async function expectRefusalOnFastify(store: UnreliableStore, failureHandler = undefined) {
   const adapter = new FastifyAdapter({ forceCloseConnections: true });
-  const passkeys = WebauthnModule.forRoot({
-    relyingParty,
-    firewall: { registration: { enabled: true } },
-    limits: { storeTimeout: 1000 },
-  });
+  const passkeys = WebauthnModule.forRoot(optionsWith(failureHandler));
   const app = await NestFactory.create(passkeys, adapter, { logger: false, abortOnError: false });
   try {
     await app.register(fastifyCookie);
@@ -77,15 +104,25 @@ it('does not hold the reply back for a silent session store on Fastify', async (
     adapter.getInstance().addHook('preHandler', passport.session());
     await app.listen(0, '127.0.0.1');
 
-    // The renewal of the session passes, and the write that names the user is the first to hang.
-    store.onWrite = (done) => {
-      store.onWrite = () => undefined;
-      done();
-    };
     const reply = await signUp(supertest.agent(app.getHttpServer()), device(), { username: 'ada' });
     expect(outcomeOf(reply)).toBe('503 store_unavailable');
     expect(String(reply.get('Set-Cookie'))).not.toContain('sessionId');
   } finally {
     await app.close();
   }
+}
+
+it('does not hold the reply back for a silent session store on Fastify', async () => {
+  const store = new UnreliableStore();
+  // The renewal of the session passes, and the write that names the user is the first to hang.
+  store.onWrite = (done) => {
+    store.onWrite = () => undefined;
+    done();
+  };
+  await expectRefusalOnFastify(store);
+});
+
+it('sends no cookie on Fastify when a refused login is renewed after all', async () => {
+  const store = new UnreliableStore();
+  await expectRefusalOnFastify(store, answeringLate(store));
 });

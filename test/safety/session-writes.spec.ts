@@ -6,16 +6,18 @@ import { startApp } from '../support/app.js';
 
 class RecordingStore extends session.MemoryStore {
   writes = [];
+  onWrite?: (session) => void;
 
   override set(id, data, done) {
     this.writes.push(JSON.parse(JSON.stringify(data)));
     super.set(id, data, done);
+    this.onWrite?.(data);
   }
 }
 
 /** Logs in once, with this success handler, and returns what that wrote to the session store. */
-async function writesOfLogin(change: (session) => unknown, cookie = {}) {
-  const store = new RecordingStore();
+async function writesOfLogin(change: (session) => unknown, cookie = {}, onWrite = undefined) {
+  const store = Object.assign(new RecordingStore(), { onWrite });
   const sessions = session({
     store,
     cookie,
@@ -49,6 +51,19 @@ describe("a login's session", () => {
   it('keeps what a success handler adds', async () => {
     const writes = await writesOfLogin((own) => (own.theme = 'dark'));
     expect(writes.at(-1).theme).toBe('dark');
+  });
+
+  it('keeps what is added while it is being written', async () => {
+    const writes = await writesOfLogin(
+      () => undefined,
+      {},
+      (own) => (own.country = 'NL'),
+    );
+    expect(writes.at(-1).country).toBe('NL');
+  });
+
+  it('is written again, changed or not, when a success handler asks for it', async () => {
+    expect(await writesOfLogin((own) => new Promise((done) => own.save(done)))).toHaveLength(2);
   });
 
   it('keeps the longer life that a success handler gives it', async () => {

@@ -13,6 +13,7 @@ import {
   Refusal,
   appOf,
   checkFormLogin,
+  keepSessionManager,
   outcomeOf,
   redirectAfter,
   setLocation,
@@ -54,8 +55,9 @@ export class WebauthnAuthGuard extends AuthGuard('webauthn') {
   }
 
   override async canActivate(context: ExecutionContext): Promise<boolean> {
-    await super.canActivate(context);
     const { request, response } = exchangeOf(context);
+    keepSessionManager(request);
+    await super.canActivate(context);
     const outcome = loginOutcomeOf(request);
     const runtime = appOf(request)?.runtime;
     const target = runtime && (await redirectAfter(runtime, request, outcome, this.settings));

@@ -19,6 +19,7 @@ export { sendReply, setLocation } from './http/reply.js';
 export { routesOf, signatureOf, type Route } from './http/routes.js';
 export {
   installPassport,
+  keepSessionManager,
   logInAt,
   loginEndpoint,
   outcomeOf,

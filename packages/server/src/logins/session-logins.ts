@@ -4,14 +4,8 @@ import type { HttpRequest } from '../http/exchange.js';
 import { withDeadline } from '../store/deadline.js';
 import type { Account, Accounts } from '../users/accounts.js';
 import type { Identity, Logins, Notes } from './logins.js';
-import {
-  abandonSession,
-  assertSession,
-  completion,
-  markSaved,
-  sessionIdOf,
-  type Done,
-} from './session.js';
+import { abandonSession, assertSession, completion, sessionIdOf, type Done } from './session.js';
+import { skipRepeatedWrite } from './single-write.js';
 
 const freshUsers = new WeakMap<HttpRequest, unknown>();
 
@@ -37,8 +31,11 @@ function writeFacts(request: HttpRequest, token: WebauthnToken): void {
 /** Passport serializes between renewing a session and saving it, so facts put in then cost no save. */
 export function onSerialize(request: HttpRequest): void {
   const token = arriving.get(request);
-  if (token) writeFacts(request, token);
+  if (!token) return;
   arriving.delete(request);
+  assertSession(request);
+  writeFacts(request, token);
+  skipRepeatedWrite(request);
 }
 
 /** The RP ID at which a passkey made this session's login, if one did. */
@@ -75,9 +72,9 @@ export class SessionLogins implements Logins {
     try {
       await this.#write(request, (done) => request.logIn(user, done));
       markFresh(request, user);
-      // An app with a Passport instance of its own never reaches our serializer.
-      if (arriving.has(request)) await this.update(request, token);
-      markSaved(request);
+      // An app's own Passport instance never reaches our serializer, and `keepSessionInfo` puts
+      // the old facts back after it.
+      if (readFacts(request) !== token) await this.update(request, token);
     } finally {
       arriving.delete(request);
     }

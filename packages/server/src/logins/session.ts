@@ -16,6 +16,12 @@ export interface PassportRequest extends HttpRequest {
   logOut(done: Done): unknown;
 }
 
+/** Where Passport puts the user. */
+export function userPropertyOf(request: HttpRequest): string {
+  const name = '_userProperty' in request && request._userProperty;
+  return typeof name === 'string' && name ? name : 'user';
+}
+
 export function assertSession(request: HttpRequest): asserts request is PassportRequest {
   const missing = (mend: string): WebauthnError =>
     publicError('configuration_invalid', `Passkey login needs ${mend}`);
@@ -28,6 +34,9 @@ export function assertSession(request: HttpRequest): asserts request is Passport
   if (!('logIn' in request)) {
     throw missing('Passport. Add app.use(passport.session()) after the session middleware.');
   }
+  if (userPropertyOf(request) !== 'user') {
+    throw missing('the user at req.user. Remove userProperty from passport.initialize().');
+  }
 }
 
 export function sessionIdOf(request: HttpRequest): unknown {
@@ -35,55 +44,27 @@ export function sessionIdOf(request: HttpRequest): unknown {
   return isObject(request.session) ? request.session.sessionId : undefined;
 }
 
-/**
- * After a failed write, keeps the middleware from sending the cookie of a refused login, and from
- * holding the reply back to ask the store again. Both middlewares skip a session without an ID.
- * The object must stay: Passport uses it if the store answers late.
- */
-export function abandonSession(request: HttpRequest): void {
+/** Both middlewares skip a session without an ID. */
+function hideId(request: HttpRequest): void {
   if ('sessionID' in request) request.sessionID = undefined;
   else if (isObject(request.session)) {
     Reflect.defineProperty(request.session, 'encryptedSessionId', { value: undefined });
   }
 }
 
-/** A session's content. The middleware moves the cookie's expiry itself, and its length drifts. */
-function contentOf({ cookie, ...data }: Session): string {
-  if (!isObject(cookie)) return JSON.stringify(data);
-  const { originalMaxAge, httpOnly, secure, sameSite, domain, path, partitioned, priority } =
-    cookie;
-  const seconds = typeof originalMaxAge === 'number' && Math.round(originalMaxAge / 1000);
-  return JSON.stringify([
-    data,
-    seconds,
-    httpOnly,
-    secure,
-    sameSite,
-    domain,
-    path,
-    partitioned,
-    priority,
-  ]);
-}
-
 /**
- * `express-session` does not notice that a renewed session has been saved, and holds the reply back
- * to save it again. After this call, it reaches the store only if the session has changed since.
+ * After a failed write, keeps the middleware from sending the cookie of a refused login, and from
+ * holding the reply back to ask the store again. If the store answers late, Passport goes on with
+ * the session, so it must stay, and one that replaces it is abandoned too.
  */
-export function markSaved(request: PassportRequest): void {
-  if (!('sessionID' in request)) return;
-  const { session } = request;
-  const save = session.save.bind(session);
-  let saved: string | null = contentOf(session);
-  const value = (done?: Done): unknown => {
-    if (saved !== contentOf(session)) {
-      saved = null;
-      return save(done);
-    }
-    done?.();
-    return session;
+export function abandonSession(request: HttpRequest): void {
+  let { session } = request;
+  const set = (renewed: HttpRequest['session']): void => {
+    session = renewed;
+    hideId(request);
   };
-  Reflect.defineProperty(session, 'save', { value, configurable: true, writable: true });
+  Reflect.defineProperty(request, 'session', { configurable: true, get: () => session, set });
+  hideId(request);
 }
 
 /** Runs a session call that reports by callback, or by promise as `@fastify/passport` does. */

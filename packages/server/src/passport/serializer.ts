@@ -3,6 +3,7 @@ import { WebauthnError, isList } from '../../../core/src/internal.js';
 import type { HttpRequest } from '../http/exchange.js';
 import { logRefusal, toRefusal } from '../http/refusal.js';
 import { loginTenantOf, markFresh, onSerialize } from '../logins/session-logins.js';
+import { userPropertyOf } from '../logins/session.js';
 import type { Runtime } from '../runtime.js';
 import { appOf, type Finish, type PassportApp } from './apps.js';
 
@@ -56,12 +57,12 @@ function restoreUser(
 
 /** Told that there is no user, Passport would end the login. So it gets one that does not stick. */
 function restoreNobody(request: HttpRequest, done: Finish): void {
-  const nobody = {};
+  const [nobody, name] = [{}, userPropertyOf(request)];
   const set = (user: unknown): void => {
-    delete request.user;
-    request.user = user === nobody ? undefined : user;
+    Reflect.deleteProperty(request, name);
+    Reflect.set(request, name, user === nobody ? undefined : user);
   };
-  Reflect.defineProperty(request, 'user', { configurable: true, get: () => undefined, set });
+  Reflect.defineProperty(request, name, { configurable: true, get: () => undefined, set });
   done(null, nobody);
 }
 

@@ -46,17 +46,38 @@ function skipNextLogIn(request: HttpRequest, loggedIn: unknown): void {
   if (typeof logIn !== 'function') return;
   const once = (user: unknown, ...rest: unknown[]): unknown => {
     Object.assign(request, { logIn, login: logIn });
-    if (user !== loggedIn) return Reflect.apply(logIn, request, [user, ...rest]);
+    if (user !== loggedIn || request.user !== loggedIn)
+      return Reflect.apply(logIn, request, [user, ...rest]);
     const done = rest.at(-1);
     return typeof done === 'function' ? Reflect.apply(done, undefined, []) : undefined;
   };
   Object.assign(request, { logIn: once, login: once });
 }
 
+const sessionManagers = new WeakMap<HttpRequest, unknown>();
+
+/**
+ * Nest's guard runs the default Passport instance, which takes over the request's logins. Called
+ * before it, this lets the strategy hand them back to an instance of the app's own.
+ */
+export function keepSessionManager(request: HttpRequest): void {
+  sessionManagers.set(request, Reflect.get(request, '_sessionManager'));
+}
+
 async function authenticate(
   request: HttpRequest & { res?: HttpResponse },
-  { endpoint, response = request.res }: StrategyOptions,
+  {
+    endpoint,
+    response = request.res,
+    assignProperty,
+  }: StrategyOptions & { assignProperty?: string },
 ): Promise<CeremonyResult> {
+  if (assignProperty) {
+    const mend = 'it always logs in. To check a passkey without that, use a request controller.';
+    throw configurationError('strategy', mend);
+  }
+  const manager = sessionManagers.get(request);
+  if (manager) Reflect.set(request, '_sessionManager', manager);
   const app = appOf(request);
   if (!app || !response) {
     throw configurationError('strategy', 'use WebauthnAuthGuard, in an app that has started.');
