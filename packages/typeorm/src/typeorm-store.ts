@@ -156,8 +156,8 @@ export class TypeOrmStore implements WebauthnStore {
     );
   }
 
-  eraseUser(userId: string): Promise<void> {
-    return this.transaction((session) => users.erase(session, userId));
+  eraseUser(userId: string, rpId?: string): Promise<void> {
+    return this.transaction((session) => users.erase(session, userId, rpId));
   }
 
   async saveLink(link: StoredLink): Promise<void> {

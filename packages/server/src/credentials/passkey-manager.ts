@@ -96,10 +96,10 @@ export class PasskeyManager {
     await removeCredential({ ...scope, key }, { keepOne: await mustKeepOne(scope, options) });
   }
 
-  /** Erases a user's passkeys, handles, evidence and links, at every tenant. */
-  async eraseUser(userId: string | number): Promise<void> {
-    const { store, revocations, logger } = await this.runtime();
-    await store.eraseUser(String(userId));
+  /** Erases a user's passkeys, handles, evidence and links: at the tenant `rpId`, or else at all. */
+  async eraseUser(userId: string | number, { rpId }: { rpId?: string } = {}): Promise<void> {
+    const { store, revocations, logger, tenants } = await this.runtime();
+    await store.eraseUser(String(userId), rpId === undefined ? rpId : tenants.byId(rpId).id);
     revocations.forget();
     logger.log(`User ${quote(String(userId))} was erased.`);
   }

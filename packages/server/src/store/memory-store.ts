@@ -121,14 +121,16 @@ export class MemoryStore extends MemoryOptionsStorage implements WebauthnStore {
     return outcome;
   }
 
-  async eraseUser(userId: string): Promise<void> {
+  async eraseUser(userId: string, rpId?: string): Promise<void> {
+    const isErased = (owner: Owner): boolean =>
+      owner.userId === userId && owner.rpId === (rpId ?? owner.rpId);
     for (const user of this.#users.values()) {
-      if (user.userId !== userId) continue;
+      if (!isErased(user)) continue;
       for (const key of user.keys) this.#delete(user, key);
       this.#users.delete(scoped(user.rpId, userId));
       this.#usersByHandle.delete(scoped(user.rpId, user.handle));
     }
-    this.#dropLinks((link) => link.userId === userId);
+    this.#dropLinks(isErased);
   }
 
   async saveLink(link: StoredLink): Promise<void> {

@@ -114,8 +114,8 @@ export interface WebauthnStore extends OptionsStorage {
   ): Promise<ChangeOutcome>;
   /** With `keepOne`, refuses to remove the owner's only enabled credential. */
   removeCredential(owner: Owner, key: string, rule: { keepOne: boolean }): Promise<ChangeOutcome>;
-  /** Removes a user's handles, credentials and links, at every relying party. */
-  eraseUser(userId: string): Promise<void>;
+  /** Removes a user's handles, credentials and links, at this relying party, or else at all. */
+  eraseUser(userId: string, rpId?: string): Promise<void>;
 
   /** Inserts an enrolment link. It may be dropped once it has expired. */
   saveLink(link: StoredLink): Promise<void>;

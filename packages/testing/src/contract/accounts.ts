@@ -117,6 +117,23 @@ export const accountCases: ContractCase[] = [
     },
   },
   {
+    name: 'erases a user at one relying party only, if it is named',
+    async run(store) {
+      const here = await knownUser(store);
+      const there = await knownUser(store, { userId: here.userId, rpId: 'example.org' });
+      const [gone, kept] = [await enrol(store, here), await enrol(store, there)];
+      for (const user of [here, there]) await store.saveLink(newLink(user));
+      await store.eraseUser(here.userId, here.rpId);
+      assertSame(
+        [await store.findCredential(gone.key), await store.findCredential(kept.key)],
+        [null, kept],
+      );
+      assert.equal(await store.findUserIdByHandle(here.rpId, here.userHandle), null);
+      assert.equal(await store.findUserIdByHandle(there.rpId, there.userHandle), there.userId);
+      assertSame([await store.removeLinks(here), await store.removeLinks(there)], [0, 1]);
+    },
+  },
+  {
     name: "removes one link or all, and only the owner's",
     async run(store) {
       const user = newUser();

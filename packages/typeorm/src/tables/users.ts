@@ -60,10 +60,14 @@ export async function lockFile(session: Session): Promise<void> {
   await session.change(`UPDATE ${session.tables.users} SET revision = revision WHERE 0`, []);
 }
 
-export async function erase(session: Session, userId: string): Promise<void> {
+export async function erase(session: Session, userId: string, rpId?: string): Promise<void> {
   const { users, credentials, links } = session.tables;
+  const [atTenant, values] = rpId === undefined ? ['', []] : [' AND rp_id = ?', [rpId]];
   // Users go first: that waits for their locks, so no credential can be added behind the erasure.
   for (const table of [users, credentials, links]) {
-    await session.change(`DELETE FROM ${table} WHERE user_hash = ?`, [hashOf(userId)]);
+    await session.change(`DELETE FROM ${table} WHERE user_hash = ?${atTenant}`, [
+      hashOf(userId),
+      ...values,
+    ]);
   }
 }
