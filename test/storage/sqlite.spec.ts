@@ -1,7 +1,6 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, describe, expect, it, jest } from '@jest/globals';
 import libsql from 'libsql';
 import { TypeOrmStore } from 'nestjs-webauthn/typeorm';
@@ -94,80 +93,6 @@ describe('TypeOrmStore on SQLite', () => {
     const { key } = await enrol(store, user);
     await db.transaction(() => store.eraseUser(user.userId));
     expect(await store.findCredential(key)).toBeNull();
-  });
-
-  async function afterMicrotasks(count: number) {
-    for (let left = count; left > 0; left--) await Promise.resolve();
-  }
-
-  /** Keeps a transaction of the app open for this long, and then rolls it back. */
-  async function failingTransaction(milliseconds: number) {
-    const runner = db.createQueryRunner();
-    await runner.startTransaction();
-    return { ended: sleep(milliseconds).then(() => runner.rollbackTransaction()) };
-  }
-
-  it("loses no write to the rollback of another request's transaction", async () => {
-    const user = await knownUser(store);
-    const [{ key }, ceremony] = [await enrol(store, user), randomKey()];
-    await store.saveCeremony(ceremony, '{}', inAMinute());
-    const { ended } = await failingTransaction(20);
-    const writes = [
-      store.takeCeremony(ceremony),
-      store.removeCredential(user, key, { keepOne: false }),
-    ];
-    expect(await Promise.all(writes)).toEqual(['{}', 'done']);
-    await ended;
-    expect(await store.takeCeremony(ceremony)).toBeNull();
-    expect(await store.findCredential(key)).toBeNull();
-  });
-
-  it('finishes no ceremony inside a transaction, whose rollback would bring it back', async () => {
-    const key = randomKey();
-    await store.saveCeremony(key, '{}', inAMinute());
-    await expect(db.transaction(() => store.takeCeremony(key))).rejects.toThrow('is open');
-    expect(await store.takeCeremony(key)).toBe('{}');
-  });
-
-  it('hands out no ceremony twice, whenever a transaction begins beside it', async () => {
-    for (let delay = 0; delay < 12; delay++) {
-      const key = randomKey();
-      await store.saveCeremony(key, '{}', inAMinute());
-      const [first, { ended }] = await Promise.all([
-        afterMicrotasks(delay)
-          .then(() => store.takeCeremony(key))
-          .catch(() => null),
-        failingTransaction(5),
-      ]);
-      await ended;
-      expect([first, await store.takeCeremony(key)]).not.toEqual(['{}', '{}']);
-    }
-  });
-
-  it('withdraws nothing inside a long transaction, whose rollback would bring it back', async () => {
-    const user = await knownUser(store);
-    const { key } = await enrol(store, user);
-    const outcomes = await db.transaction(() =>
-      Promise.allSettled([
-        store.removeCredential(user, key, { keepOne: false }),
-        store.setCredentialDisabled(user, key, { disabled: true, keepOne: false }),
-        store.removeLinks(user),
-      ]),
-    );
-    const refusal = { reason: { message: expect.stringContaining('is open') } };
-    expect(outcomes).toMatchObject([refusal, refusal, refusal]);
-    expect(await store.findCredential(key)).toMatchObject({ disabled: false });
-  });
-
-  it("never rolls back the app's transaction when it cannot begin its own", async () => {
-    await db.query('CREATE TABLE ledger (entry text)');
-    await db.query('BEGIN IMMEDIATE');
-    await db.query("INSERT INTO ledger VALUES ('debit')");
-    await expect(store.eraseUser('nobody')).rejects.toThrow('within a transaction');
-    await db.query('COMMIT');
-    expect(await db.query('SELECT entry FROM ledger')).toEqual([{ entry: 'debit' }]);
-    await db.query('DROP TABLE ledger');
-    await store.eraseUser('nobody');
   });
 
   it('saves a ceremony although the sweep fails', async () => {

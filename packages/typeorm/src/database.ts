@@ -4,7 +4,14 @@ import { isObject, messageOf } from '../../core/src/internal.js';
 import { dialectOf, type Dialect } from './dialect.js';
 import { guardLibsql } from './libsql.js';
 import { Session } from './session.js';
-import { PATIENCE_MS, outsideTransactions, refuseToJoin } from './shared-connection.js';
+import {
+  PATIENCE_MS,
+  depthOf,
+  innerTransactionsEnded,
+  outsideTransactions,
+  refuseToJoin,
+} from './shared-connection.js';
+import { transact } from './transaction.js';
 
 type Work<T> = (session: Session) => Promise<T>;
 
@@ -81,35 +88,16 @@ export class Database {
     if (this.dialect.family === 'sqlite') refuseToJoin(this.dataSource);
   }
 
-  /** Runs `work` in a transaction, which is rolled back if it throws or `keeps` refuses its result. */
   transaction<T>(work: Work<T>, { keeps, isFinal }: TransactionRules<T> = {}): Promise<T> {
     return this.run(async (session) => {
       if (isFinal) this.assertFinal();
-      const { runner, dialect } = session;
-      let result: T;
-      try {
-        // What is read after taking a lock must be current, whatever the server's default level.
-        await runner.startTransaction(dialect.family === 'sqlite' ? undefined : 'READ COMMITTED');
-        result = await work(session);
-        if (keeps?.(result) ?? true) {
-          await runner.commitTransaction();
-          return result;
-        }
-      } catch (error) {
-        // If it could not begin, the open transaction is the app's.
-        if (isObject(error) && error.query === 'BEGIN TRANSACTION') throw error;
-        // The first error is the one that explains.
-        await runner.rollbackTransaction().catch(() => undefined);
-        throw error;
-      }
-      await runner.rollbackTransaction();
-      return result;
+      return transact(session, work, keeps);
     });
   }
 
   /**
-   * Repeats an operation that the server undid to break a deadlock. InnoDB finds one even between
-   * single statements, when they meet at a unique value that a third has just given up.
+   * Repeats an operation that the server undid to settle a conflict. InnoDB finds deadlocks even
+   * between single statements, when they meet at a unique value that a third has just given up.
    */
   async retrying<T>(operation: () => Promise<T>): Promise<T> {
     for (let attempt = 1; ; attempt++) {
@@ -117,7 +105,7 @@ export class Database {
         return await operation();
       } catch (error) {
         // A lent transaction is undone as a whole, so no part of it can be repeated.
-        if (attempt === 5 || !isDeadlock(error) || this.isLent) throw error;
+        if (attempt === 5 || !isConflict(error) || this.isLent) throw error;
       }
     }
   }
@@ -128,12 +116,14 @@ export class Database {
    */
   async lend<T>(session: Session, callback: () => Promise<T>): Promise<T> {
     const loan: Loan = { session, queue: new Queue(), open: true, outer: this.currentLoan() };
+    const depth = depthOf(session.runner);
     this.openLoans++;
     try {
       return await this.loans.run(loan, callback);
     } finally {
       loan.open = false;
       await loan.queue.drained();
+      await innerTransactionsEnded(session.runner, depth);
       // Before Node 24, an enabled storage slows every promise in the process.
       if (--this.openLoans === 0) this.loans.disable();
     }
@@ -161,6 +151,7 @@ export class Database {
   }
 }
 
-function isDeadlock(error: unknown): boolean {
-  return isObject(error) && (error.code === 'ER_LOCK_DEADLOCK' || error.code === '40P01');
+/** A deadlock, or on PostgreSQL a serialization failure under a strict default isolation level. */
+function isConflict(error: unknown): boolean {
+  return isObject(error) && ['ER_LOCK_DEADLOCK', '40P01', '40001'].includes(String(error.code));
 }

@@ -1,5 +1,5 @@
-import { setTimeout as sleep } from 'node:timers/promises';
-import type { DataSource } from 'typeorm';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import type { DataSource, QueryRunner } from 'typeorm';
 import { isObject } from '../../core/src/internal.js';
 
 // On SQLite, TypeORM has one connection. Whatever runs while the app has a transaction open becomes
@@ -28,8 +28,21 @@ export async function outsideTransactions<T>(
   deadline: number,
   task: () => Promise<T>,
 ): Promise<T> {
+  // The driver is synchronous, so in a turn of its own the task ends before the app can begin one.
+  await nextTurn();
   while (dataSource.isInitialized && isInTransaction(dataSource) && performance.now() < deadline) {
     await sleep(POLL_MS);
   }
   return task();
+}
+
+/** How many transactions and savepoints TypeORM has open on this connection. */
+export function depthOf(runner: QueryRunner): number {
+  return Number(Reflect.get(runner, 'transactionDepth'));
+}
+
+/** A transaction that began inside ours is a savepoint, whose rollback would undo what we write next. */
+export async function innerTransactionsEnded(runner: QueryRunner, depth: number): Promise<void> {
+  const deadline = performance.now() + PATIENCE_MS;
+  while (depthOf(runner) > depth && performance.now() < deadline) await sleep(POLL_MS);
 }
