@@ -92,6 +92,13 @@ describe('a user whose password has passed', () => {
     expect(await finish(agent, PATH, key.get(options))).toBe('401 account_unavailable');
   });
 
+  it('is not taken for a user without a passkey when theirs is disabled', async () => {
+    const { browser, service, user } = await startPending();
+    const [{ key }] = await service.listCredentials(user.id);
+    await service.disableCredential(user.id, key, { allowLastRemoval: true });
+    expect(await outcome(park(browser(), user))).toBe('401 credential_disabled');
+  });
+
   it('is neither parked nor logged in if they have no passkey', async () => {
     const { browser, users } = await startPending();
     const agent = browser();

@@ -79,7 +79,8 @@ export class WebauthnService extends PasskeyManager {
 
   /**
    * Call it once the user's password has passed, in place of logging them in. Returns the options
-   * for `firewall.secondFactor`. Throws `no_credentials` if they have no passkey.
+   * for `firewall.secondFactor`. Throws `no_credentials` if they have no passkey, and
+   * `credential_disabled` if all of theirs are disabled.
    */
   async requireSecondFactor(exchange: Exchange, userId: string | number): Promise<RequestOptions> {
     return (await this.#run(['secondFactor'], exchange, (call) => parkUser(call, String(userId))))

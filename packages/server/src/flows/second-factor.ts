@@ -29,6 +29,8 @@ async function openFor(
   if (!account) throw new WebauthnError('account_unavailable');
   const held = await store.listCredentials({ rpId: party.id, userId: account.id });
   const allow = held.filter(({ disabled }) => !disabled);
+  // Apps let a user with `no_credentials` in by password. Disabling a stolen passkey must not do that.
+  if (held.length > 0 && allow.length === 0) throw new WebauthnError('credential_disabled');
   const userEntity = await entityOf(store, party.id, account);
   return openRequest(call, { userId: account.id, userEntity, allow, wish });
 }
