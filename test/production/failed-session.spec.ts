@@ -15,9 +15,11 @@ import { device, relyingParty, startApp } from '../support/app.js';
 /** While it is broken, a write still arrives, but its answer does not. */
 class UnreliableStore extends session.MemoryStore {
   onWrite?: (done: (error?: Error) => void) => void;
+  destroyed = [];
   onDestroy?: (done: () => void) => void;
 
   override destroy(id, done) {
+    this.destroyed.push(id);
     super.destroy(id, () => (this.onDestroy ? this.onDestroy(done) : done()));
   }
 
@@ -78,6 +80,8 @@ it('ends the session of a logout that the store acknowledges late', async () => 
   store.onWrite = undefined;
   acknowledge();
   expect(outcomeOf(await agent.get('/me'))).toBe('401 not_authenticated');
+  // A store may read a missing ID as no condition, and delete every session.
+  expect(store.destroyed).not.toContain(undefined);
 });
 
 it('sends no cookie when a refused login is renewed after all', async () => {

@@ -46,10 +46,15 @@ export function sessionIdOf(request: HttpRequest): unknown {
 
 /** Both middlewares skip a session without an ID. */
 function hideId(request: HttpRequest): void {
-  if ('sessionID' in request) request.sessionID = undefined;
-  else if (isObject(request.session)) {
-    Reflect.defineProperty(request.session, 'encryptedSessionId', { value: undefined });
+  const session = isObject(request.session) ? request.session : {};
+  if (!('sessionID' in request)) {
+    Reflect.defineProperty(session, 'encryptedSessionId', { value: undefined });
+    return;
   }
+  request.sessionID = undefined;
+  // A renewal would have the store destroy the ID `undefined`, which some read as every session.
+  const value = (done: Done): void => done(new Error('The session store has failed.'));
+  Reflect.defineProperty(session, 'regenerate', { value, configurable: true });
 }
 
 /**
