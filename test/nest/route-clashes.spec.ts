@@ -41,6 +41,13 @@ describe("a route of the app on the path of one of the module's", () => {
     expect(await warningsOf({ controllers, configure })).toHaveLength(1);
   });
 
+  it('is named when a header picks versions and one of the two answers them all', async () => {
+    const byHeader = (nest) =>
+      nest.enableVersioning({ type: VersioningType.HEADER, header: 'Version' });
+    const controllers = [controllerWith(Post('login'), { version: '1' })];
+    expect(await warningsOf({ controllers, configure: byHeader })).toHaveLength(1);
+  });
+
   it('is not, when its method, host, version or module keeps it apart', async () => {
     @Module({ controllers: [controllerWith(Post('login'))] })
     class AdminModule {}

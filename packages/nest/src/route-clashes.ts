@@ -1,4 +1,9 @@
-import { RequestMethod, VERSION_NEUTRAL, type VersioningOptions } from '@nestjs/common';
+import {
+  RequestMethod,
+  VERSION_NEUTRAL,
+  VersioningType,
+  type VersioningOptions,
+} from '@nestjs/common';
 import {
   HOST_METADATA,
   METHOD_METADATA,
@@ -32,7 +37,13 @@ function sharesVersion(
     Reflect.getMetadata(VERSION_METADATA, handler) ?? Reflect.getMetadata(VERSION_METADATA, type);
   if (!versioning || declared === undefined) return true;
   const ours: unknown[] = [versioning.defaultVersion ?? VERSION_NEUTRAL].flat();
-  return [declared].flat().some((version) => ours.includes(version));
+  const theirs: unknown[] = [declared].flat();
+  // Unless the version is in the path, a neutral route answers for all of them.
+  const hasNeutral = [...ours, ...theirs].includes(VERSION_NEUTRAL);
+  return (
+    (hasNeutral && versioning.type !== VersioningType.URI) ||
+    theirs.some((version) => ours.includes(version))
+  );
 }
 
 function isOn(route: Route, type: object, handler: object): boolean {
