@@ -56,7 +56,7 @@ async function verify(
     },
   );
   // If a decoy's ID could be registered where a real one cannot, that would tell them apart.
-  if (await runtime.decoys.recognises(party.id, envelope.id)) {
+  if (await runtime.decoys.recognisesAtAny(runtime.tenants.all, envelope.id)) {
     throw new WebauthnError('credential_taken');
   }
 

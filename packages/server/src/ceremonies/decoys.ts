@@ -65,6 +65,13 @@ export class Decoys {
     return timingSafeEqual(tag, id.subarray(-TAG_BYTES));
   }
 
+  /** For a check that would find a real ID at any of these tenants. */
+  async recognisesAtAny(tenants: readonly { id: string }[], id: Buffer): Promise<boolean> {
+    return (await Promise.all(tenants.map((tenant) => this.recognises(tenant.id, id)))).includes(
+      true,
+    );
+  }
+
   /** A record that fits the assertion in every way but that nobody can sign for it. */
   recordFor(rpId: string, { id, userHandle }: Assertion): AssertableRecord {
     return {

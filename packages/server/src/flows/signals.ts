@@ -39,10 +39,10 @@ export function signalUnknown(call: Call, id: Buffer): Promise<void> {
 
 /** For a credential that the authenticator has made and the server has refused. */
 export function signalOrphan(call: Call, id: Buffer): Promise<void> {
-  const { store, decoys } = call.runtime;
+  const { store, decoys, tenants } = call.runtime;
   return send(call, async () => {
     const isHeld =
-      (await store.findCredential(keyOf(id))) ?? (await decoys.recognises(call.party.id, id));
+      (await store.findCredential(keyOf(id))) ?? (await decoys.recognisesAtAny(tenants.all, id));
     return isHeld ? null : unknownCredential(call, id);
   });
 }
