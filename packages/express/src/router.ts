@@ -37,13 +37,19 @@ function bodyParsers(runtime: Runtime): RequestHandler[] {
   );
 }
 
+/** Express takes a function of four parameters for an error handler, and would skip it. */
 const isMiddleware = (guard: object): guard is RequestHandler =>
-  typeof guard === 'function' && !(isObject(guard.prototype) && 'canActivate' in guard.prototype);
+  typeof guard === 'function' &&
+  guard.length <= 3 &&
+  !(isObject(guard.prototype) && 'canActivate' in guard.prototype);
 
 function guardsOf({ key, guards = [], decorators }: Endpoint): RequestHandler[] {
   if (decorators) throw configurationError(`${key}.decorators`, 'they are for Nest. Use guards.');
   if (guards.every(isMiddleware)) return [...guards];
-  throw configurationError(`${key}.guards`, 'give Express middleware functions.');
+  throw configurationError(
+    `${key}.guards`,
+    'give Express middleware functions, of at most three parameters.',
+  );
 }
 
 function accessControl(runtime: Runtime, prefix: string): RequestHandler {

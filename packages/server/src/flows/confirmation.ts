@@ -25,6 +25,9 @@ const ENDPOINT: Endpoint = {
   profile: { userVerification: 'required' },
 };
 
+/** The action that each request has confirmed. A route may be checked twice, but answers once. */
+const confirmed = new WeakMap<HttpRequest, string>();
+
 /** Whether there is a body that the route could read and this check could not. */
 function hasHiddenBody(request: HttpRequest): boolean {
   const length = Number(headerOf(request, 'content-length') ?? 0);
@@ -55,6 +58,7 @@ async function confirm(call: Call): Promise<RequestOptions | null> {
   if (!identity) throw new WebauthnError('not_authenticated');
   const userId = identity.account.id;
   const action = hashAction(request);
+  if (confirmed.get(request) === `${action} ${userId}`) return null;
   const held = await runtime.store.listCredentials({ rpId: party.id, userId });
 
   const header = headerOf(request, HEADER);
@@ -66,6 +70,7 @@ async function confirm(call: Call): Promise<RequestOptions | null> {
   const presented = await takeAssertion({ ...call, body });
   if (presented.ceremony.action !== action) throw mismatch('was opened for another request');
   await verifyStepUp(call, presented, held);
+  confirmed.set(request, `${action} ${userId}`);
   return null;
 }
 
