@@ -33,11 +33,18 @@ export interface Voter<User = unknown> {
 
 type Test = (identity: Identity | null, runtime: Runtime) => boolean;
 
-export const isRecentlyVerified: Test = (identity, { options }) => {
+/** A `share` under 1 asks for a verification that will stay recent for a while. */
+export function isRecentlyVerified(
+  identity: Identity | null,
+  { options }: Runtime,
+  share = 1,
+): boolean {
   const { recentVerificationSeconds = 300 } = options;
   const token = identity?.token;
-  return !!token?.userVerified && Date.now() - token.issuedAt < recentVerificationSeconds * 1000;
-};
+  return (
+    !!token?.userVerified && Date.now() - token.issuedAt < recentVerificationSeconds * 1000 * share
+  );
+}
 
 const BUILT_IN = new Map<string, Test>(
   Object.entries({

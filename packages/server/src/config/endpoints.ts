@@ -71,7 +71,15 @@ function firewallEndpoints(firewall: FirewallOptions): Endpoint[] {
   }
   if (logout.enabled ?? !firewall.stateless) {
     const path = logout.path ?? '/logout';
-    endpoints.push({ ...logout, kind: 'logout', name: 'logout', key: 'firewall.logout', path });
+    const failureHandler = logout.failureHandler ?? firewall.failureHandler;
+    endpoints.push({
+      ...logout,
+      failureHandler,
+      kind: 'logout',
+      name: 'logout',
+      key: 'firewall.logout',
+      path,
+    });
   }
   return endpoints;
 }

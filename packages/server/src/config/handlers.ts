@@ -25,7 +25,10 @@ export interface SuccessContext<User = unknown> extends HandlerContext {
   /** The owner of the credential. */
   user: User;
   credential: StoredCredential;
-  /** The passkey facts of whoever is now logged in. Never `null` after a login or sign-up. */
+  /**
+   * The passkey facts of whoever is now logged in. Never `null` after a login or sign-up, and always
+   * after a request controller has verified someone else.
+   */
   token: WebauthnToken | null;
   /** What the extensions answered. */
   extensions: ExtensionOutputs;

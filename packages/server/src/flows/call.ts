@@ -1,7 +1,5 @@
 import {
   WebauthnError,
-  isObject,
-  withoutSecrets,
   type CreationOptions,
   type ExtensionOutputs,
   type RequestOptions,
@@ -19,6 +17,7 @@ import {
 } from '../http/exchange.js';
 import { logRefusal, toRefusal } from '../http/refusal.js';
 import { checkRequestOrigin } from '../http/request-origin.js';
+import { hideSecrets } from '../http/secrets.js';
 import type { Identity } from '../logins/logins.js';
 import type { Runtime } from '../runtime.js';
 import type { StoredCredential } from '../store/store.js';
@@ -53,7 +52,7 @@ export interface CeremonyResult<User = unknown> {
   /** The owner of the credential, as the user provider gave them. */
   user: User;
   credential: StoredCredential;
-  /** The passkey facts of whoever is now logged in. */
+  /** The passkey facts of whoever is now logged in; `null` after verifying someone else. */
   token: WebauthnToken | null;
   /** What the extensions answered. */
   extensions: ExtensionOutputs;
@@ -68,13 +67,6 @@ export function eventOf({ request, endpoint, party, identity }: Call): RequestEv
     rpId: party.id,
     actorId: identity?.account.id ?? null,
   };
-}
-
-/** Handlers and listeners see the request, so a posted PRF output is taken out of it. */
-function dropSecrets(body: unknown): void {
-  if (isObject(body) && isObject(body.clientExtensionResults)) {
-    body.clientExtensionResults = withoutSecrets(body.clientExtensionResults);
-  }
 }
 
 async function admit(call: Call): Promise<void> {
@@ -105,7 +97,7 @@ export async function runFlow<Result>(
   let call: Call | undefined;
   try {
     forbidCaching(response);
-    dropSecrets(request.body);
+    hideSecrets(request.body, endpoint);
     const party = await runtime.tenants.of(request);
     const body = exchange.body ?? (request.method === 'GET' ? request.query : request.body);
     call = { runtime, endpoint, party, request, response, body, identity: null, signals: [] };

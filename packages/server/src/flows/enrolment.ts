@@ -32,12 +32,12 @@ export function announceRegistration(call: Call, credential: StoredCredential): 
 
 export async function startEnrolment(call: Call): Promise<Started<CreationOptions>> {
   const { runtime, endpoint, party } = call;
-  // The guesser comes first, so that a link's token is hidden before a bad body is reported.
   const target = await findTarget(call);
   const wish = parseOptionsBody(call.body, runtime.limits);
-  checkReverified(call, target);
   const { entity, credentials } = target;
   const { replaces } = wish;
+  // A device overwrites the passkey that it replaces, so no step-up can follow the prompt.
+  checkReverified(call, target, replaces === undefined ? 1 : 0.5);
   // The replaced credential is not excluded, so that its device can make the new one.
   const kept = credentials.filter(({ key }) => key !== replaces);
   if (replaces !== undefined && kept.length === credentials.length)

@@ -65,11 +65,15 @@ export function verifyingCredentials(
 }
 
 /** A stolen session must not be enough to change the passkeys of a user who can verify. */
-export function checkReverified(call: Call, { isActor, credentials, link }: Target): void {
+export function checkReverified(
+  call: Call,
+  { isActor, credentials, link }: Target,
+  share = 1,
+): void {
   // A link is for a user who has lost the passkey that would verify them.
   if (!isActor || link || call.endpoint.reverify === false) return;
   const canVerify = verifyingCredentials(call, credentials).length > 0;
-  if (canVerify && !isRecentlyVerified(call.identity, call.runtime)) {
+  if (canVerify && !isRecentlyVerified(call.identity, call.runtime, share)) {
     const message = "Changing one's own passkeys needs IS_RECENTLY_VERIFIED.";
     throw new WebauthnError('verification_required', message);
   }

@@ -39,17 +39,37 @@ async function verifyTarget(call: Call): Promise<VerifiedAssertion> {
     : verifyAssertion(call, presented);
 }
 
+/** Whether the passkey is the current user's, and one that they may step up with. */
+async function countsForLogin(
+  call: Call,
+  { account, credential }: VerifiedAssertion,
+): Promise<boolean> {
+  if (account.id !== call.identity?.account.id) return false;
+  // With a guesser, `verifyStepUp` has seen to that.
+  if (call.endpoint.userEntityGuesser) return true;
+  const held = await call.runtime.store.listCredentials({
+    rpId: call.party.id,
+    userId: account.id,
+  });
+  return stepUpCredentials(call, held).some(({ key }) => key === credential.key);
+}
+
 /** Logs nobody in. If the passkey is the current user's, their login gains its facts. */
 export async function finishVerification(call: Call): Promise<CeremonyResult> {
   const { runtime, request, identity, signals } = call;
-  const { account, credential, token: shown, extensions } = await verifyTarget(call);
+  const verified = await verifyTarget(call);
+  const { account, credential, token: shown, extensions } = verified;
+  const result = { user: account.user, credential, extensions, signals };
+  // A stateless app signs the token anew, and just any passkey must not prolong a stolen one.
+  if (!(await countsForLogin(call, verified))) return { ...result, token: null };
+
   let token = identity?.token ?? null;
   // A mere touch does not undo an earlier verification, and must not make it look recent.
-  if (account.id === identity?.account.id && (shown.userVerified || !token?.userVerified)) {
+  if (shown.userVerified || !token?.userVerified) {
     token = { ...shown, loginCredentialKey: token?.loginCredentialKey ?? null };
     await runtime.logins.update(request, token);
   }
-  return { user: account.user, credential, token, extensions, signals };
+  return { ...result, token };
 }
 
 /** Finishes a request controller's ceremony as a login, for a route of the app's own. */

@@ -1,5 +1,6 @@
 import { WebauthnError, isObject } from '../../../core/src/internal.js';
 import type { HttpRequest } from '../http/exchange.js';
+import { hideLinkToken } from '../http/secrets.js';
 import type { UserEntityRepository } from './user-entity-repository.js';
 import type { UserEntity } from './user-entity.js';
 
@@ -48,8 +49,8 @@ export class RouteParamUserEntityGuesser implements UserEntityGuesser {
 export class EnrollmentLinkUserEntityGuesser implements UserEntityGuesser {
   findUserEntity(_: HttpRequest, { body, redeemLink }: GuesserContext): Promise<UserEntity> {
     if (!isObject(body) || !Object.hasOwn(body, 'token')) return redeemLink(undefined);
-    // Events and handlers carry the request, and whatever logs it must not print a live token.
-    Reflect.defineProperty(body, 'token', { enumerable: false });
+    // A service call may bring a body of its own, beside the request's.
+    hideLinkToken(body);
     return redeemLink(body.token);
   }
 }
