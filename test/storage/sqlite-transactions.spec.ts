@@ -90,7 +90,6 @@ describe("TypeOrmStore beside the app's transactions on SQLite", () => {
     await db.query('COMMIT');
     expect(await db.query('SELECT entry FROM ledger')).toEqual([{ entry: 'debit' }]);
     expect(db.createQueryRunner().isTransactionActive).toBe(false);
-    await db.query('DROP TABLE ledger');
     await store.eraseUser('nobody');
   });
 
@@ -119,6 +118,15 @@ describe("TypeOrmStore beside the app's transactions on SQLite", () => {
       'added',
       entry.credential,
     ]);
+  });
+
+  it('fails, rather than report a refusal, if a refused sign-up cannot be rolled back', async () => {
+    const entry = newEntry(newUser());
+    await store.createAccount(async () => entry);
+    db.subscribers.push({
+      beforeTransactionRollback: () => Promise.reject(new Error('No rollback.')),
+    });
+    await expect(store.createAccount(async () => entry)).rejects.toThrow('No rollback.');
   });
 
   it('refuses a ceremony if a transaction begins while a subscriber holds its statement back', async () => {

@@ -10,12 +10,12 @@ async function discard({ runner }: Session): Promise<void> {
   }
 }
 
-/** Never throws, because the error that led here is the one that explains. */
 async function rollBack(session: Session): Promise<void> {
   try {
     await session.runner.rollbackTransaction();
-  } catch {
-    if (session.dialect.family === 'postgres') await discard(session).catch(() => undefined);
+  } catch (error) {
+    if (session.dialect.family === 'postgres') await discard(session);
+    throw error;
   }
 }
 
@@ -28,7 +28,7 @@ async function begin(session: Session): Promise<void> {
     // If SQLite could not begin, the open transaction is the app's. TypeORM has marked it as its own.
     if (isObject(error) && error.query === 'BEGIN TRANSACTION') {
       Reflect.set(runner, 'isTransactionActive', depthOf(runner) > 0);
-    } else await rollBack(session);
+    } else await rollBack(session).catch(() => undefined);
     throw error;
   }
 }
@@ -49,7 +49,8 @@ export async function transact<T>(
       return result;
     }
   } catch (error) {
-    await rollBack(session);
+    // The first error is the one that explains.
+    await rollBack(session).catch(() => undefined);
     throw error;
   }
   await rollBack(session);
