@@ -3,20 +3,9 @@ import { APP_GUARD } from '@nestjs/core';
 import { addPasskey, logIn, signUp, verify } from 'nestjs-webauthn/testing';
 import { finish, open, outcome, whoIs } from '../safety/steps.js';
 import { device, startApp } from '../support/app.js';
+import { A, B, at, deviceAt, relyingParty, site } from '../support/tenants.js';
 import { startManaged, tokenOf } from './managed-app.js';
 import { startWithPasswords } from './password-app.js';
-
-const site = (id: string, more = {}) => ({ id, name: id, origins: [`http://${id}:3000`], ...more });
-const [A, B] = ['a.localhost', 'b.localhost'];
-const relyingParty = { tenants: [site(A), site(B)] };
-const deviceAt = (id: string) => device({ origin: `http://${id}:3000` });
-
-/** Keeps the agent's cookies, as a cookie for the parent domain would, under another host name. */
-const at = (host: string, agent) => ({
-  get: (path: string) => agent.get(path).set('Host', host),
-  post: (path: string) => agent.post(path).set('Host', host),
-  delete: (path: string) => agent.delete(path).set('Host', host),
-});
 
 /** Ada has signed up at A. The user provider knows her at both tenants. */
 async function withAda<App extends Awaited<ReturnType<typeof startApp>>>(app: App) {

@@ -6,6 +6,7 @@ import { logIn, signUp } from 'nestjs-webauthn/testing';
 import passport from 'passport';
 import { outcomeOf } from '../support/answers.js';
 import { device, startApp } from '../support/app.js';
+import { A, B, at, deviceAt, relyingParty } from '../support/tenants.js';
 
 /** An app that has this middleware after its sessions. */
 function startWith(...middleware) {
@@ -13,7 +14,7 @@ function startWith(...middleware) {
   return startApp({}, { session: false, configure: (nest) => nest.use(sessions, ...middleware) });
 }
 
-const at = (resultPath: string) => ({ optionsPath: '/login/options', resultPath });
+const endingAt = (resultPath: string) => ({ optionsPath: '/login/options', resultPath });
 
 describe("an app's own use of Passport", () => {
   it('may be an instance with a serializer of its own', async () => {
@@ -53,7 +54,7 @@ describe("an app's own use of Passport", () => {
     }
     const app = await startApp({}, { controllers: [AgainController] });
     const [{ authenticator }, agent] = [await app.member('ada'), app.browser()];
-    await logIn(agent, authenticator, at('/again'));
+    await logIn(agent, authenticator, endingAt('/again'));
     expect((await agent.get('/me')).body).toMatchObject({ user: { name: 'ada' }, token: null });
   });
 
@@ -68,7 +69,7 @@ describe("an app's own use of Passport", () => {
     };
     const app = await startApp({}, { configure });
     const [ada, bob] = [await app.member('ada'), await app.member('bob')];
-    const reply = await logIn(bob.agent, ada.authenticator, at('/link'));
+    const reply = await logIn(bob.agent, ada.authenticator, endingAt('/link'));
     expect(reply.body.message).toContain('request controller');
     expect((await bob.agent.get('/me')).body.user.name).toBe('bob');
   });
@@ -87,25 +88,16 @@ describe("an app's own use of Passport", () => {
   });
 
   it('finds nobody at another tenant, on a route with a userProperty of its own', async () => {
-    const tenants = ['a.localhost', 'b.localhost'].map((id) => ({
-      id,
-      name: id,
-      origins: [`http://${id}`],
-    }));
     const configure = (nest) => {
       nest.use(session({ secret: 'a test', resave: false, saveUninitialized: false }));
       nest.use('/home', passport.initialize({ userProperty: 'account' }));
       nest.use(passport.session());
       nest.use('/home', (request, response) => response.json(request.isAuthenticated()));
     };
-    const app = await startApp({ relyingParty: { tenants } }, { session: false, configure });
+    const app = await startApp({ relyingParty }, { session: false, configure });
     const agent = app.browser();
-    const client = { post: (path) => agent.post(path).set('Host', 'a.localhost') };
-    await signUp(client, device({ origin: 'http://a.localhost' }), { username: 'ada' });
-    const isLoggedIn = async (host) => (await agent.get('/home').set('Host', host)).body;
-    expect([await isLoggedIn('a.localhost'), await isLoggedIn('b.localhost')]).toEqual([
-      true,
-      false,
-    ]);
+    await signUp(at(A, agent), deviceAt(A), { username: 'ada' });
+    const isLoggedIn = async (host) => (await at(host, agent).get('/home')).body;
+    expect([await isLoggedIn(A), await isLoggedIn(B)]).toEqual([true, false]);
   });
 });

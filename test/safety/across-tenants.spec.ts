@@ -1,29 +1,24 @@
 import { describe, expect, it } from '@jest/globals';
 import { logIn, signUp } from 'nestjs-webauthn/testing';
-import { device, startApp } from '../support/app.js';
+import { startApp } from '../support/app.js';
+import { A, B, at, deviceAt, relyingParty } from '../support/tenants.js';
 import { open, outcome } from './steps.js';
-
-const [A, B] = ['a.localhost', 'b.localhost'];
-const tenants = [A, B].map((id) => ({ id, name: id, origins: [`http://${id}`] }));
-const deviceAt = (host: string) => device({ origin: `http://${host}` });
 
 /** Two tenants, each of which numbers its users from 1. */
 async function start() {
   const users = [];
-  const at = (rpId) => users.filter((user) => user.rpId === rpId);
+  const usersOf = (rpId) => users.filter((user) => user.rpId === rpId);
   const userProvider = {
-    findById: async (id, { rpId }) => at(rpId).find((user) => user.id === id) ?? null,
-    findByName: async (name, { rpId }) => at(rpId).find((user) => user.name === name) ?? null,
+    findById: async (id, { rpId }) => usersOf(rpId).find((user) => user.id === id) ?? null,
+    findByName: async (name, { rpId }) => usersOf(rpId).find((user) => user.name === name) ?? null,
     describe: (user) => user,
     async create({ name }, { rpId }) {
-      users.push({ id: String(at(rpId).length + 1), name, rpId });
+      users.push({ id: String(usersOf(rpId).length + 1), name, rpId });
       return users.at(-1);
     },
   };
-  const app = await startApp({ relyingParty: { tenants }, userProvider });
-  const browserAt = (host: string, agent = app.browser()) => ({
-    post: (path) => agent.post(path).set('Host', host),
-  });
+  const app = await startApp({ relyingParty, userProvider });
+  const browserAt = (host: string) => at(host, app.browser());
   const ada = deviceAt(A);
   await signUp(browserAt(A), ada, { username: 'ada' });
   return { ...app, browserAt, ada };

@@ -4,6 +4,7 @@ import { RouteParamUserEntityGuesser } from 'nestjs-webauthn';
 import { addPasskey, logIn, signUp } from 'nestjs-webauthn/testing';
 import { byLink, startManaged, tokenOf } from '../features/managed-app.js';
 import { device } from '../support/app.js';
+import { A, B, at } from '../support/tenants.js';
 import { outcome, whoIs } from './steps.js';
 
 const loggedIn = { canActivate: (context) => !!context.switchToHttp().getRequest().user };
@@ -34,12 +35,7 @@ describe('a login whose passkey was removed', () => {
 });
 
 describe('a passkey login at one tenant', () => {
-  const [A, B] = ['a.localhost', 'b.localhost'];
   const origin = (id: string) => `http://${id}:3000`;
-  const at = (host: string, agent) => ({
-    get: (path: string) => agent.get(path).set('Host', host),
-    post: (path: string) => agent.post(path).set('Host', host),
-  });
 
   @Controller()
   class HomeController {

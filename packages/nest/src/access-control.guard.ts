@@ -1,18 +1,14 @@
 import { Inject, Injectable, type CanActivate, type ExecutionContext } from '@nestjs/common';
-import { VERSION_METADATA } from '@nestjs/common/constants.js';
 import { ApplicationConfig } from '@nestjs/core';
 import { isObject } from '../../core/src/internal.js';
 import { enforceAccessControl, escapeRegExp } from '../../server/src/internal.js';
 import { exchangeOf, guarding } from './guarding.js';
-import { versionSegments } from './mount.js';
+import { declaredVersion, versionSegments } from './mount.js';
 import { RUNTIME, type RuntimeSource } from './runtime.token.js';
 
 /** The path segments of this route's own versions. A looser pattern would take "vault" for one. */
 function versionsOf(config: ApplicationConfig, context: ExecutionContext): string[] {
-  const declared: unknown =
-    Reflect.getMetadata(VERSION_METADATA, context.getHandler()) ??
-    Reflect.getMetadata(VERSION_METADATA, context.getClass());
-  return versionSegments(config, declared);
+  return versionSegments(config, declaredVersion(context.getClass(), context.getHandler()));
 }
 
 /** Patterns for what Nest puts before a controller's path: the global prefix, then a version. */

@@ -1,6 +1,14 @@
 import { RequestMethod, VersioningType } from '@nestjs/common';
+import { VERSION_METADATA } from '@nestjs/common/constants.js';
 import type { ApplicationConfig } from '@nestjs/core';
 import type { Mount } from '../../server/src/internal.js';
+
+/** The version or versions that a route declares, on its method or else on its class. */
+export function declaredVersion(type: object, handler: object): unknown {
+  return (
+    Reflect.getMetadata(VERSION_METADATA, handler) ?? Reflect.getMetadata(VERSION_METADATA, type)
+  );
+}
 
 /** The path segments that stand for these versions, if the app versions its URIs. */
 export function versionSegments(config: ApplicationConfig, declared?: unknown): string[] {

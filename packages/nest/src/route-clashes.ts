@@ -9,11 +9,11 @@ import {
   METHOD_METADATA,
   MODULE_PATH,
   PATH_METADATA,
-  VERSION_METADATA,
 } from '@nestjs/common/constants.js';
-import { routesOf, signatureOf, type Route, type Runtime } from '../../server/src/internal.js';
+import { routesOf, signatureOf, type Runtime } from '../../server/src/internal.js';
 import type { DeclaredController } from './controllers.js';
 import { isGenerated } from './generated.controller.js';
+import { declaredVersion } from './mount.js';
 
 const pathsOn = (holder: object): string[] =>
   [Reflect.getMetadata(PATH_METADATA, holder) as unknown].flat().map(String);
@@ -28,13 +28,7 @@ function isSetApart(holder: object): boolean {
 }
 
 /** Our routes have the default version. */
-function sharesVersion(
-  versioning: VersioningOptions | undefined,
-  type: object,
-  handler: object,
-): boolean {
-  const declared: unknown =
-    Reflect.getMetadata(VERSION_METADATA, handler) ?? Reflect.getMetadata(VERSION_METADATA, type);
+function sharesVersion(versioning: VersioningOptions | undefined, declared: unknown): boolean {
   if (!versioning || declared === undefined) return true;
   const ours: unknown[] = [versioning.defaultVersion ?? VERSION_NEUTRAL].flat();
   const theirs: unknown[] = [declared].flat();
@@ -46,12 +40,11 @@ function sharesVersion(
   );
 }
 
-function isOn(route: Route, type: object, handler: object): boolean {
-  const declared = RequestMethod[Reflect.getMetadata(METHOD_METADATA, handler) as number];
-  if (declared !== route.method && declared !== 'ALL') return false;
-  return pathsOn(type)
-    .flatMap((base) => pathsOn(handler).map((end) => `/${base}/${end}`.replace(/\/+/g, '/')))
-    .some((path) => signatureOf({ method: route.method, path }) === signatureOf(route));
+function signaturesOf(type: object, handler: object): string[] {
+  const method = RequestMethod[Reflect.getMetadata(METHOD_METADATA, handler) as number];
+  if (!method) return [];
+  const paths = pathsOn(type).flatMap((base) => pathsOn(handler).map((end) => `/${base}/${end}`));
+  return paths.map((path) => signatureOf({ method, path: path.replace(/\/+/g, '/') }));
 }
 
 /** On Express, the first of two routes on one path hides the other without a word. */
@@ -60,13 +53,16 @@ export function warnOfClashes(
   controllers: DeclaredController[],
   versioning: VersioningOptions | undefined,
 ): void {
-  const ours = routesOf(runtime.endpoints);
+  const ours = routesOf(runtime.endpoints).map((route) => ({
+    route,
+    signatures: [signatureOf(route), signatureOf({ method: 'ALL', path: route.path })],
+  }));
   for (const { type, module, methods } of controllers) {
     if (isGenerated(type) || isSetApart(type) || isSetApart(module)) continue;
-    const handlers = methods.filter((handler) => sharesVersion(versioning, type, handler));
-    for (const route of ours.filter((one) =>
-      handlers.some((handler) => isOn(one, type, handler)),
-    )) {
+    const handlers = methods.filter((one) => sharesVersion(versioning, declaredVersion(type, one)));
+    const theirs = new Set(handlers.flatMap((handler) => signaturesOf(type, handler)));
+    for (const { route, signatures } of ours) {
+      if (!signatures.some((signature) => theirs.has(signature))) continue;
       runtime.logger.warn(
         `${route.method} ${route.path} is a route of both ${type.name} and ` +
           `${route.endpoint.key}, so one hides the other. Give one of them another path, or turn it off.`,

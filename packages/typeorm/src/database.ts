@@ -8,8 +8,8 @@ import {
   PATIENCE_MS,
   depthOf,
   innerTransactionsEnded,
+  isInTransaction,
   outsideTransactions,
-  refuseToJoin,
 } from './shared-connection.js';
 import { transact } from './transaction.js';
 
@@ -85,7 +85,8 @@ export class Database {
 
   /** Throws if what runs now would be undone by the rollback of a transaction that is open. */
   assertFinal(): void {
-    if (this.dialect.family === 'sqlite') refuseToJoin(this.dataSource);
+    if (this.dialect.family !== 'sqlite' || !isInTransaction(this.dataSource)) return;
+    throw new Error('No access can be used up or withdrawn while a transaction is open on SQLite.');
   }
 
   transaction<T>(work: Work<T>, { keeps, isFinal }: TransactionRules<T> = {}): Promise<T> {

@@ -10,16 +10,10 @@ export const PATIENCE_MS = 1000;
 const POLL_MS = 2;
 
 /** The driver knows better than TypeORM, which misses a rollback that SQLite makes by itself. */
-function isInTransaction(dataSource: DataSource): boolean {
+export function isInTransaction(dataSource: DataSource): boolean {
   const connection: unknown = Reflect.get(dataSource.driver, 'databaseConnection');
   const known = isObject(connection) ? connection.inTransaction : undefined;
   return typeof known === 'boolean' ? known : dataSource.createQueryRunner().isTransactionActive;
-}
-
-/** For a change that takes access away, which the transaction's rollback would give back. */
-export function refuseToJoin(dataSource: DataSource): void {
-  if (!isInTransaction(dataSource)) return;
-  throw new Error('No access can be used up or withdrawn while a transaction is open on SQLite.');
 }
 
 /** Runs `task` once no transaction is open, or at `deadline` inside the one that still is. */

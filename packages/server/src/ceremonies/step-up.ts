@@ -13,6 +13,10 @@ export function stepUpCredentials(call: Call, held: StoredCredential[]): StoredC
   return call.endpoint.sameCredential ? usable.filter(({ key }) => key === loginKey) : usable;
 }
 
+export function mayStepUpWith(call: Call, held: StoredCredential[], used: string): boolean {
+  return stepUpCredentials(call, held).some(({ key }) => key === used);
+}
+
 /** Verifies an assertion of the current user, who holds these credentials. */
 export async function verifyStepUp(
   call: Call,
@@ -20,8 +24,7 @@ export async function verifyStepUp(
   held: StoredCredential[],
 ): Promise<VerifiedAssertion> {
   // Judged again, because the user may have gained a better passkey since the options were made.
-  const used = keyOf(presented.assertion.id);
-  if (!stepUpCredentials(call, held).some(({ key }) => key === used)) {
+  if (!mayStepUpWith(call, held, keyOf(presented.assertion.id))) {
     throw new WebauthnError('credential_not_allowed', 'The credential may not be used to step up.');
   }
   const establishVerification = verifyingCredentials(call, held).length === 0;

@@ -26,8 +26,8 @@ export interface SuccessContext<User = unknown> extends HandlerContext {
   user: User;
   credential: StoredCredential;
   /**
-   * The passkey facts of whoever is now logged in. Never `null` after a login or sign-up, and always
-   * after a request controller has verified someone else.
+   * The passkey facts of whoever is now logged in. Never `null` after a login or sign-up. It is
+   * `null` after a request controller has verified someone else.
    */
   token: WebauthnToken | null;
   /** What the extensions answered. */

@@ -2,7 +2,7 @@ import { WebauthnError, type RequestOptions } from '../../../core/src/index.js';
 import { takeAssertion, verifyAssertion, type VerifiedAssertion } from '../ceremonies/assertion.js';
 import { mismatch } from '../ceremonies/pending.js';
 import { openRequest } from '../ceremonies/request.js';
-import { stepUpCredentials, verifyStepUp } from '../ceremonies/step-up.js';
+import { mayStepUpWith, stepUpCredentials, verifyStepUp } from '../ceremonies/step-up.js';
 import { parseOptionsBody } from '../http/bodies.js';
 import type { Call, CeremonyResult, Started } from './call.js';
 import { credentialsOrDecoys, logInAs, startByUsername } from './login.js';
@@ -51,7 +51,7 @@ async function countsForLogin(
     rpId: call.party.id,
     userId: account.id,
   });
-  return stepUpCredentials(call, held).some(({ key }) => key === credential.key);
+  return mayStepUpWith(call, held, credential.key);
 }
 
 /** Logs nobody in. If the passkey is the current user's, their login gains its facts. */
