@@ -6,9 +6,12 @@ import { fileURLToPath } from 'node:url';
 import { ORIGIN } from './product.js';
 
 /** Starts one of `apps/` in a process of its own, on a free loopback port. */
-export async function startApp(name, env = {}) {
+export async function startApp(name, env = {}, flags = []) {
   const script = fileURLToPath(new URL(`../apps/${name}.js`, import.meta.url));
-  const child = fork(script, { env: { ...process.env, ...env }, execArgv: [...process.execArgv] });
+  const child = fork(script, {
+    env: { ...process.env, ...env },
+    execArgv: [...process.execArgv, ...flags],
+  });
   const died = once(child, 'exit').then(() => Promise.reject(new Error(`${name} has ended.`)));
   died.catch(() => undefined);
   const answer = async () => (await Promise.race([once(child, 'message'), died]))[0];

@@ -95,10 +95,8 @@ it('refuses or reads rightly whatever form each value has, in whichever converte
   const property = fc.asyncProperty(dump, async ({ at, kind, nothing, ...forms }) => {
     const credential = credentials[at];
     const { record, publicKey } = credential;
+    // Laragear never offers PSS, so it has no such row.
     fc.pre(kind !== 'laragear' || record.algorithm !== PS256);
-    // A text column of hex digits is a valid handle of a Doctrine row, so only the key can tell.
-    const isBare = (name: string) => ['bareHex', 'upperHex'].includes(name);
-    fc.pre(kind !== 'symfonyRecord' || !isBare(forms.handleForm) || isBare(forms.keyForm));
     const handle =
       typeof forms.handle === 'string'
         ? Buffer.from(forms.handle)

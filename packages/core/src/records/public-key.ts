@@ -100,6 +100,16 @@ function peel(given: unknown, spelling: Spelling): Jwk | Buffer {
   throw new Error('it is not COSE, SPKI, PEM, a JWK or a P-256 point, as bytes, base64 or hex');
 }
 
+/** An import reads a converter's record once more, and loading a key is a row's greatest cost. */
+let lastUsable: { publicKey: string; algorithm: number } | undefined;
+
+function usable(cose: Uint8Array): { publicKey: string; algorithm: number } {
+  const publicKey = toBase64Url(cose);
+  if (lastUsable?.publicKey !== publicKey)
+    lastUsable = { publicKey, algorithm: importCoseKey(cose).algorithm };
+  return lastUsable;
+}
+
 /** Reads a key in any form, and gives it in COSE. `rsaHints` may name an RSA key's algorithm. */
 export function readKey(
   field: Field,
@@ -109,7 +119,7 @@ export function readKey(
   try {
     const key = peel(field.value, spelling);
     const cose = Buffer.isBuffer(key) ? key : jwkToCose(key, rsaHints);
-    return { publicKey: toBase64Url(cose), algorithm: importCoseKey(cose).algorithm, spelling };
+    return { ...usable(cose), spelling };
   } catch (cause) {
     throw invalid(field, `is not a usable key (${messageOf(cause).replace(/\.$/, '')})`, cause);
   }

@@ -3,7 +3,7 @@ import { fromExactBase64, textIn, unwrapped } from './binary.js';
 import { columnsOf, invalid, isAbsent, type Columns, type Field } from './columns.js';
 import { readIdentity, type IdentityFields, type RecordSourceWithHandle } from './record.js';
 import { converting } from './row-kinds.js';
-import { textHandle } from './user-handle.js';
+import { textHandle, type HandleReader } from './user-handle.js';
 import { asText, readAaguid, readCounter, readFlag, readObject, readTransports } from './values.js';
 
 const ATTESTED_TYPES = ['self', 'basic', 'attca', 'anonca'] as const;
@@ -92,7 +92,11 @@ export function fromSymfonyRow(row: unknown, source: RecordSourceWithHandle): Cr
     if (source.userHandle == null && looksLikeJson(fields, column)) {
       throw invalid(id, 'belongs to a JSON record, whose handle is encoded: use fromSymfonyRecord');
     }
-    return toRecord(column, source, { ...fields, readHandle: textHandle });
+    // With neither the table's names nor its own key, hex digits may be a dump of the JSON's handle.
+    const mayBeJson = !id.name.includes('_') && column('id').value === undefined;
+    const readHandle: HandleReader = (handle, spelling) =>
+      textHandle(handle, { ...spelling, bareHex: spelling.bareHex || mayBeJson });
+    return toRecord(column, source, { ...fields, readHandle });
   });
 }
 
