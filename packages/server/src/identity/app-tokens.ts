@@ -1,4 +1,4 @@
-import { WebauthnError, messageOf, quote } from '../../../core/src/internal.js';
+import { WebauthnError, isObject, messageOf, quote } from '../../../core/src/internal.js';
 import { viewOf, type HttpRequest } from '../contracts/exchange.js';
 import type { Logger } from '../contracts/logger.js';
 import { isToken, type ResolvedToken, type TokenResolver } from '../contracts/token.js';
@@ -22,9 +22,14 @@ export const UNRESOLVED: VoidLogin = {
   why: 'firewall.tokenResolver threw, so the login that it had vouched for does not count now.',
 };
 
+/** Where guards keep the user in the claims that they put at `req.user`. */
+const ID_CLAIMS = ['sub', 'id', 'userId', 'user_id', 'uid', 'username'];
+
 /** `String()` would also turn a list that holds an id into that id. */
+const isId = (value: unknown): boolean => ['string', 'number'].includes(typeof value);
+
 export function namesUser(resolved: ResolvedToken | null | undefined): boolean {
-  return ['string', 'number'].includes(typeof resolved?.userId);
+  return isId(resolved?.userId);
 }
 
 /** The login that one of the app's tokens claims at the tenant `here`. */
@@ -33,7 +38,8 @@ export async function claimOf(
   { userId, token = null, rpId }: ResolvedToken,
   here: string,
 ): Promise<Claim | VoidLogin> {
-  if (rpId !== undefined && rpId !== here) return FOREIGN;
+  const tenants = [rpId, isToken(token) ? token.rpId : undefined];
+  if (tenants.some((named) => named !== undefined && named !== here)) return FOREIGN;
   const account = await accounts.byId(String(userId), here);
   // Facts that cannot be read could not be revoked either, so they void the login.
   if (!account || (token !== null && !(isToken(token) && token.userId === account.id)))
@@ -84,12 +90,33 @@ export class AppTokens {
     return claim;
   }
 
-  /** Puts the user at `req.user`. */
-  seat(request: HttpRequest, account: Account): void {
+  /** Puts the user at `req.user`. A route must not act for one account when our guards have checked another. */
+  async seat(request: HttpRequest, claim: Claim): Promise<Claim | VoidLogin> {
+    const { user } = request;
+    const seated = user ? this.parts.accounts.idOf(user) : null;
     // What is no user object is the guard's claims, and the app's routes read them.
-    const seated = request.user ? (this.parts.accounts.idOf(request.user) ?? account.id) : null;
-    // A route must not act for one account when our guards have checked another.
-    if (seated !== account.id) request.user = account.user;
+    if (user && seated === null)
+      return (await this.#namesAnother(request, claim.account)) ? DISAGREEMENT : claim;
+    if (seated !== claim.account.id) request.user = claim.account.user;
+    return claim;
+  }
+
+  /** Claims may also hold a name, or another system's id, which the provider does not know. */
+  async #namesAnother(request: HttpRequest, { id, name }: Account): Promise<boolean> {
+    const { accounts, tenants } = this.parts;
+    const claims = isObject(request.user) ? request.user : { sub: request.user };
+    const named = ID_CLAIMS.map((member) => claims[member])
+      .filter(isId)
+      .map(String);
+    if (named.includes(id) || named.includes(name)) return false;
+    for (const one of named) {
+      const { id: here } = await tenants.of(request);
+      // A provider may throw at an id of a foreign form.
+      const other =
+        (await accounts.byId(one, here).catch(() => null)) ?? (await accounts.byName(one, here));
+      if (other && other.id !== id) return true;
+    }
+    return false;
   }
 
   #warnOfTenants(): void {

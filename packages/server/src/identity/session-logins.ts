@@ -242,7 +242,7 @@ export class SessionLogins implements Logins {
     const { accounts, records, tokens } = this.parts;
     await this.followResolver(request);
     const resolved = await tokens?.read(request);
-    if (resolved?.kind === 'claim') tokens?.seat(request, resolved.account);
+    if (resolved?.kind === 'claim' && tokens) return tokens.seat(request, resolved);
     const { user } = request;
     if (resolved || !user) return resolved ?? null;
     const account = accounts.describe(user);

@@ -22,7 +22,7 @@ export class StatelessLogins implements Logins {
     const { tokens } = this;
     if (tokens && !this.#claims.has(request)) this.#claims.set(request, await tokens.read(request));
     const known = this.#claims.get(request);
-    if (known?.kind === 'claim') tokens?.seat(request, known.account);
+    if (known?.kind === 'claim' && tokens) return tokens.seat(request, known);
     if (known || !request.user) return known ?? null;
     if (tokens) return DISAGREEMENT;
     // With no resolver, a guard of the app's may have set the user.
