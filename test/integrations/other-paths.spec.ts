@@ -82,3 +82,28 @@ it('stops the boot for root fields on which Nest runs no guard', async () => {
   const setup = bankWith({ resolvers: { Query: { balance: () => 'open' } } });
   await expect(startApp({ accessControl }, setup)).rejects.toThrow('@Resolver() class');
 });
+
+describe.each([
+  ['one for writes', [{ path: '/', methods: ['POST', 'DELETE'], roles: ['IS_USER_VERIFIED'] }]],
+  [
+    'an open one for GET',
+    [
+      { path: '/graphql', methods: ['GET'], roles: ['PUBLIC_ACCESS'] },
+      { path: '/', roles: ['IS_USER_VERIFIED'] },
+    ],
+  ],
+])('with rules by method, such as %s', (_, accessControl) => {
+  it('holds a mutation over a socket to the rule for POST', async () => {
+    const app = await startApp(
+      { accessControl },
+      bankWith({ subscriptions: { 'graphql-ws': true } }),
+    );
+    const send = await open(
+      `ws://127.0.0.1:${app.server.address().port}/graphql`,
+      'graphql-transport-ws',
+    );
+    await send({ type: 'connection_init' });
+    const payload = { query: 'mutation { note }' };
+    expect(await send({ type: 'subscribe', id: '1', payload })).toContain('not_authenticated');
+  });
+});

@@ -52,7 +52,9 @@ export class AccessControlGuard implements CanActivate {
     if (this.#passed.has(context.getArgs())) return true;
     await judgeThroughout(runtime, context, (carrier) => {
       const routes = this.#routesOf(context, carrier);
-      return enforceAccessControl(runtime, carrier.request, mountsOf(routes), routes);
+      // Whatever method opened its way, an operation or a message can do what a POST can.
+      const alsoAs = context.getType() === 'http' ? undefined : 'POST';
+      return enforceAccessControl(runtime, carrier.request, mountsOf(routes), routes, alsoAs);
     });
     if (context.getType() === 'ws') this.#passed.add(context.getArgs());
     return true;

@@ -83,16 +83,21 @@ export class AccessControl {
   /**
    * The first rule that matches, for each way of reading the path and for the route that it led to.
    * All of them must be met, so an odd spelling can neither miss a rule nor borrow a more lenient one.
+   * With `alsoAs`, so must those for that method.
    */
   rulesFor(
     request: HttpRequest,
     mounts: readonly RegExp[],
     routes: readonly ChosenRoute[] = [],
+    alsoAs?: string,
   ): Set<AccessRule> {
     const found = new Set<AccessRule>();
     const readings = [...readingsOf(request)].map((reading) => spellingsOf(reading, mounts));
-    for (const pass of this.#passes) {
-      const matchers = pass.filter(({ rule }) => coversMethod(rule, request.method ?? 'GET'));
+    const methods = [request.method ?? 'GET', ...(alsoAs ? [alsoAs] : [])];
+    const lists = methods.flatMap((method) =>
+      this.#passes.map((pass) => pass.filter(({ rule }) => coversMethod(rule, method))),
+    );
+    for (const matchers of lists) {
       for (const spellings of readings) {
         const first = matchers.find(({ pattern }) => spellings.some((one) => pattern.test(one)));
         if (first) found.add(first.rule);

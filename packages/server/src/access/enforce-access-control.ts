@@ -14,9 +14,10 @@ export async function enforceAccessControl(
   request: HttpRequest,
   mounts: readonly RegExp[],
   routes: readonly ChosenRoute[] = [],
+  alsoAs?: string,
 ): Promise<void> {
   if (isAmbiguous(request)) throw publicError('malformed_request', 'The URL is ambiguous.');
-  for (const rule of accessControl.rulesFor(request, mounts, routes)) {
+  for (const rule of accessControl.rulesFor(request, mounts, routes, alsoAs)) {
     const { requiresChannel, roles = [] } = rule;
     if (requiresChannel && request.protocol !== 'https') throw new WebauthnError('https_required');
     await gate.enforceAttributes(request, roles).catch((error: unknown) => {
