@@ -196,7 +196,7 @@ export class SqlStore<Transaction = unknown> implements WebauthnStore {
     return this.run((session) => links.find(session, key));
   }
 
-  listLinks(rpId: string, userId?: string): Promise<StoredLink[]> {
+  listLinks(rpId?: string, userId?: string): Promise<StoredLink[]> {
     return this.run((session) => links.list(session, rpId, userId));
   }
 

@@ -62,7 +62,7 @@ export async function change(
   passkey.withdrawnAt = Date.now();
   for (const link of world.model.links) {
     const isSpare = link.account === account && link.at < (passkey.enrolledAt ?? 0);
-    if (link.issuer === account || (isSpare && how === 'disable' && !isOwner)) link.isSpent = true;
+    if (link.issuer === account || (isSpare && !isOwner)) link.isSpent = true;
   }
 }
 

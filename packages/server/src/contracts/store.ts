@@ -108,6 +108,10 @@ export interface StoredLink extends Owner {
   key: string;
   /** The user who issued it, if one did. */
   actorId: string | null;
+  /** The tenant of that user, where it is known. Without it, they may be any tenant's. */
+  actorRpId?: string;
+  /** Without it, the link counts as older than any passkey. */
+  issuedAt?: number;
   expiresAt: number;
 }
 
@@ -178,8 +182,8 @@ export interface WebauthnStore extends OptionsStorage {
   saveLink(link: StoredLink): Promise<void>;
   /** Finds a link without spending it. It may have expired. */
   findLink(key: string): Promise<StoredLink | null>;
-  /** The links at a relying party: one user's, or all. Some may have expired. */
-  listLinks?(rpId: string, userId?: string): Promise<StoredLink[]>;
+  /** The links of one user, of one relying party, or all of them. Some may have expired. */
+  listLinks?(rpId?: string, userId?: string): Promise<StoredLink[]>;
   /** Removes one link of the owner, or all of them. Returns how many there were. */
   removeLinks(owner: Owner, key?: string): Promise<number>;
 

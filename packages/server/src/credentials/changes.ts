@@ -1,7 +1,13 @@
 import { WebauthnError, quote } from '../../../core/src/internal.js';
 import type { Actor, Events, WebauthnEvents } from '../contracts/events.js';
 import type { Logger } from '../contracts/logger.js';
-import type { ChangeOutcome, Owner, StateChange, WebauthnStore } from '../contracts/store.js';
+import type {
+  ChangeOutcome,
+  Disabler,
+  Owner,
+  StateChange,
+  WebauthnStore,
+} from '../contracts/store.js';
 import { isKey } from '../store/keys.js';
 import type { Links } from './links.js';
 
@@ -37,18 +43,18 @@ export class CredentialChanges {
 
   async setDisabled(change: Change, state: StateChange): Promise<void> {
     const { owner, key } = change;
-    await this.#apply(change, state.disabled ? 'disabled' : 'enabled', () =>
-      this.parts.store.setCredentialDisabled(owner, key, state),
-    );
-    if (!state.disabled) return;
-    await this.parts.links.revokeIssuedBy(change.actor, owner);
-    if (state.by !== 'owner') await this.parts.links.revokeOlderThan(change.actor, owner, key);
+    const write = (): Promise<ChangeOutcome> =>
+      this.parts.store.setCredentialDisabled(owner, key, state);
+    await (state.disabled
+      ? this.#withdraw(change, 'disabled', state.by, write)
+      : this.#apply(change, 'enabled', write));
   }
 
-  async remove(change: Change, rule: { keepOne: boolean }): Promise<void> {
+  remove(change: Change, { keepOne, by }: { keepOne: boolean; by: Disabler }): Promise<void> {
     const { owner, key } = change;
-    await this.#apply(change, 'removed', () => this.parts.store.removeCredential(owner, key, rule));
-    await this.parts.links.revokeIssuedBy(change.actor, owner);
+    return this.#withdraw(change, 'removed', by, () =>
+      this.parts.store.removeCredential(owner, key, { keepOne }),
+    );
   }
 
   /** A passkey has verified its user for the first time, so a link that a password got must end. */
@@ -61,6 +67,21 @@ export class CredentialChanges {
     this.parts.onChange();
     this.parts.logger.log(`Credential ${key} of user ${quote(userId)} was ${change}.`);
     this.parts.events.emit('webauthn.credential.changed', { ...actor, rpId, userId, key, change });
+  }
+
+  /** Takes a passkey out of use, and with it the links that its holder may have. */
+  async #withdraw(
+    change: Change,
+    kind: Kind,
+    by: Disabler | undefined,
+    write: () => Promise<ChangeOutcome>,
+  ): Promise<void> {
+    const { store, links } = this.parts;
+    const { actor, owner, key } = change;
+    const held = by !== 'owner' && links.areOn && isKey(key) && (await store.findCredential(key));
+    await this.#apply(change, kind, write);
+    await links.revokeIssuedBy(actor, owner);
+    if (held) await links.revokeOlderThan(actor, owner, held.createdAt);
   }
 
   async #apply(change: Change, kind: Kind, write: () => Promise<ChangeOutcome>): Promise<void> {

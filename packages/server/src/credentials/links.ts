@@ -30,8 +30,12 @@ export function checkLinksAllowed({ kind, key, optionsMethod }: Endpoint): void 
   }
 }
 
-const lifetimeOf = (settings?: EnrollmentLinkOptions): number =>
-  (settings?.lifetimeSeconds ?? 86_400) * 1000;
+const ownerOf = ({ rpId, userId }: Owner): Owner => ({ rpId, userId });
+
+/** Whether this user may be the one who issued the link. */
+function isBy({ actorId, actorRpId }: StoredLink, { rpId, userId }: Owner): boolean {
+  return actorId === userId && (actorRpId ?? rpId) === rpId;
+}
 
 /** Issues, finds and revokes enrolment links. */
 export class Links {
@@ -53,10 +57,14 @@ export class Links {
   async issue(actor: Actor, owner: Owner): Promise<EnrollmentLink> {
     const { settings, tenants, store, events, logger } = this.parts;
     if (!settings) throw configurationError('enrollmentLinks', "set it, as { url: '/enrol' }.");
-    const { url } = settings;
+    const { url, lifetimeSeconds = 86_400 } = settings;
     const token = randomBytes(32).toString('base64url');
-    const link = { ...owner, key: keyOf(token), expiresAt: Date.now() + lifetimeOf(settings) };
-    await store.saveLink({ ...link, actorId: actor.actorId });
+    const issuedAt = Date.now();
+    const link = { ...owner, key: keyOf(token), expiresAt: issuedAt + lifetimeSeconds * 1000 };
+    // The app's own call may be for the staff of another tenant.
+    const isLocal = actor.request !== null || actor.actorId === owner.userId;
+    const issuer = { actorId: actor.actorId, ...(isLocal && { actorRpId: owner.rpId }) };
+    await store.saveLink({ ...link, ...issuer, issuedAt });
 
     logger.log(`User ${quote(owner.userId)} was issued enrolment link ${link.key}.`);
     events.emit('webauthn.link.issued', { ...actor, ...link });
@@ -82,31 +90,22 @@ export class Links {
    * Revokes the links that this user has issued: for anyone, or with `ownOnly` for themselves. Whoever
    * had their passkey, or their password before that, may have issued them.
    */
-  async revokeIssuedBy(
-    actor: Actor,
-    { rpId, userId: issuerId }: Owner,
-    { ownOnly = false } = {},
-  ): Promise<void> {
-    const { store, settings } = this.parts;
-    const links = settings && (await store.listLinks?.(rpId, ownOnly ? issuerId : undefined));
-    for (const { key, userId, actorId } of links ?? []) {
-      if (actorId === issuerId) await this.revoke(actor, { rpId, userId }, key);
+  async revokeIssuedBy(actor: Actor, issuer: Owner, { ownOnly = false } = {}): Promise<void> {
+    for (const link of await this.#list(ownOnly ? issuer : undefined)) {
+      if (isBy(link, issuer)) await this.revoke(actor, ownerOf(link), link.key);
     }
   }
 
-  /** Whoever enrolled a passkey that has had to be locked may hold a second link from that time. */
-  async revokeOlderThan(
-    actor: Actor,
-    { rpId, userId }: Owner,
-    credentialKey: string,
-  ): Promise<void> {
-    const { store, settings } = this.parts;
-    const links = (settings && (await store.listLinks?.(rpId, userId))) ?? [];
-    const enrolledAt = links.length > 0 && (await store.findCredential(credentialKey))?.createdAt;
-    for (const { key, expiresAt } of links) {
-      if (expiresAt - lifetimeOf(settings) < (enrolledAt || 0))
-        await this.revoke(actor, { rpId, userId }, key);
+  /** Whoever enrolled a passkey that an admin has had to withdraw may hold a second link from that time. */
+  async revokeOlderThan(actor: Actor, owner: Owner, enrolledAt: number): Promise<void> {
+    for (const { key, issuedAt = 0 } of await this.#list(owner)) {
+      if (issuedAt < enrolledAt) await this.revoke(actor, owner, key);
     }
+  }
+
+  async #list(owner?: Owner): Promise<StoredLink[]> {
+    const { store, settings } = this.parts;
+    return (settings && (await store.listLinks?.(owner?.rpId, owner?.userId))) ?? [];
   }
 
   /** Finds a link without spending it. Expired, spent and invented ones get the same refusal. */

@@ -85,6 +85,7 @@ export const removePasskey: Flow<void> = {
     checkIsKnown(target);
     await call.runtime.changes.remove(change, {
       keepOne: keepsOne(call, 'remove'),
+      by: disablerOf(call),
     });
     const removed = target.credentials.find(({ key }) => key === change.key);
     if (target.isActor && removed) await call.runtime.signals.accepted(call, removed);

@@ -14,7 +14,10 @@ import type { Runtime } from './runtime.js';
 export interface ManageOptions {
   /** Needed where there are several tenants. */
   rpId?: string;
-  /** Who asks for the change. Unless that is the user, it counts as an admin's. */
+  /**
+   * Who asks for the change. Unless that is the user's own id, it counts as an admin's.
+   * So give staff who are numbered apart a prefix, as in `staff:1`.
+   */
   actorId?: string | number;
 }
 
@@ -114,7 +117,7 @@ export class PasskeyManager {
     const scope = await this.#scope(userId, options);
     await scope.runtime.changes.remove(
       { ...scope, key },
-      { keepOne: await keepsOne(scope, 'remove', options) },
+      { keepOne: await keepsOne(scope, 'remove', options), by: disablerOf(scope) },
     );
   }
 

@@ -27,11 +27,14 @@ function withDisabled(entities: UserEntityFinder): UserEntityFinder {
 /** An issuer's id may be any text, such as a job's name. One that has passkeys is a user's. */
 async function isByDisabledUser(
   { runtime }: Call,
-  { rpId, actorId: userId }: StoredLink,
+  { actorRpId, actorId: userId }: StoredLink,
 ): Promise<boolean> {
-  if (userId === null || (await runtime.store.listCredentials({ rpId, userId })).length === 0)
-    return false;
-  return !(await runtime.accounts.byId(userId, rpId));
+  if (userId === null) return false;
+  for (const rpId of actorRpId ? [actorRpId] : runtime.tenants.all.map(({ id }) => id)) {
+    const held = await runtime.store.listCredentials({ rpId, userId });
+    if (held.length > 0 && !(await runtime.accounts.byId(userId, rpId))) return true;
+  }
+  return false;
 }
 
 async function targetFor(

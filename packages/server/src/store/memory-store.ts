@@ -177,9 +177,9 @@ export class MemoryStore extends MemoryOptionsStorage implements WebauthnStore {
     return this.#links.get(key) ?? null;
   }
 
-  async listLinks(rpId: string, userId?: string): Promise<StoredLink[]> {
+  async listLinks(rpId?: string, userId?: string): Promise<StoredLink[]> {
     return [...this.#links.values()].filter((link) =>
-      isOwnedBy(link, { rpId, userId: userId ?? link.userId }),
+      isOwnedBy(link, { rpId: rpId ?? link.rpId, userId: userId ?? link.userId }),
     );
   }
 

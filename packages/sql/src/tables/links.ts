@@ -38,7 +38,8 @@ export async function find(session: Session, key: string): Promise<StoredLink | 
   return (await select(session, 'link_key = ?', [key]))[0] ?? null;
 }
 
-export function list(session: Session, rpId: string, userId?: string): Promise<StoredLink[]> {
+export function list(session: Session, rpId?: string, userId?: string): Promise<StoredLink[]> {
+  if (rpId === undefined) return select(session, '1 = 1', []);
   return userId === undefined
     ? select(session, 'rp_id = ?', [rpId])
     : select(session, OWNED, ownerValues({ rpId, userId }));

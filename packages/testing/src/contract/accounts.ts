@@ -146,6 +146,7 @@ export const accountCases: ContractCase[] = [
         const listed = await store.listLinks(user.rpId, user.userId);
         assertSame([listed.length, listed.find(({ key }) => key === first.key)], [3, first]);
         assertSame(await store.listLinks('example.org', user.userId), []);
+        assert.ok((await store.listLinks()).some(({ key }) => key === first.key));
         assert.ok((await store.listLinks(user.rpId)).some(({ key }) => key === first.key));
       }
       assert.equal(await store.removeLinks(user, first.key), 1);

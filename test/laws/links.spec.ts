@@ -1,0 +1,56 @@
+import { setTimeout } from 'node:timers/promises';
+import { expect, it } from '@jest/globals';
+import { MemoryStore, MemoryUserProvider } from 'nestjs-webauthn';
+import { signUp } from 'nestjs-webauthn/testing';
+import { device } from '../support/app.js';
+import { A, B, deviceAt, relyingParty } from '../support/tenants.js';
+import { enrol, startShop } from './shop.js';
+
+const tokenOf = ({ url }) => url.split('#token=')[1];
+const originOf = (host) => relyingParty.tenants.find(({ id }) => id === host).origins[0];
+
+it.each([
+  ['keeps it', '201'],
+  ['loses a passkey', '403 link_invalid'],
+  ['is disabled', '403 link_invalid'],
+  ['is erased', '403 link_invalid'],
+])('judges a link by its issuer at another tenant, who %s', async (fate, expected) => {
+  const { service, users, browser } = await startShop({ relyingParty });
+  const visit = (host) => browser().set('Host', host);
+  for (const [username, host] of [
+    ['staff', A],
+    ['ada', B],
+  ]) {
+    await signUp(visit(host), deviceAt(host), { username, origin: originOf(host) });
+  }
+  const [staff, ada] = [await users.findByName('staff'), await users.findByName('ada')];
+  const token = tokenOf(await service.issueEnrollmentLink(ada.id, { rpId: B, actorId: staff.id }));
+  const [{ key }] = await service.listCredentials(staff.id, { rpId: A });
+  if (fate === 'loses a passkey')
+    await service.disableCredential(staff.id, key, { rpId: A, allowLastRemoval: true });
+  if (fate === 'is disabled') await users.remove(staff);
+  if (fate === 'is erased') await service.eraseUser(staff.id, { rpId: A });
+
+  const flow = { resultPath: '/enrol', token, origin: originOf(B) };
+  expect(await enrol(visit(B), deviceAt(B), flow)).toBe(expected);
+});
+
+it.each(['disableCredential', 'removeCredential'])(
+  "ends a spare link at an admin's %s, whatever links last by then",
+  async (withdraw) => {
+    const shared = { store: new MemoryStore(), userProvider: new MemoryUserProvider() };
+    const shop = await startShop(shared);
+    const ada = await shop.member('ada');
+    const issue = async () => tokenOf(await shop.service.issueEnrollmentLink(ada.id));
+    const redeem = (token) => enrol(shop.browser(), device(), { resultPath: '/enrol', token });
+    const [used, spare] = [await issue(), await issue()];
+    await setTimeout(2);
+    await redeem(used);
+    const later = await issue();
+    const stolen = (await ada.keys()).find((key) => key !== ada.first);
+
+    const enrollmentLinks = { url: '/recover', lifetimeSeconds: 600 };
+    await (await startShop({ ...shared, enrollmentLinks })).service[withdraw](ada.id, stolen);
+    expect([await redeem(spare), await redeem(later)]).toEqual(['403 link_invalid', '201']);
+  },
+);
