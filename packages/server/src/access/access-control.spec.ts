@@ -49,6 +49,12 @@ describe('an accessControl rule', () => {
     expect(matches([{ path: '/', methods }], { url: '/', method })).toEqual(covered ? [0] : []);
   });
 
+  it('for POST also covers a GET that counts as one, as a socket does', () => {
+    const rules = ['GET', 'POST', 'PUT'].map((method) => ({ path: '/', methods: [method] }));
+    const found = new AccessControl(rules).rulesFor({ headers: {}, url: '/' }, [], [], 'POST');
+    expect([...found]).toEqual(rules.slice(0, 2));
+  });
+
   it.each([
     ['/admin/help', [0]],
     ['/admin/pay', [1]],

@@ -1,0 +1,85 @@
+import { describe, expect, it, jest } from '@jest/globals';
+import { requestBy, startRuntime, tokenWith } from '../../../../test/support/runtime.js';
+import { HOME, tokenResolver } from '../../../../test/support/site.js';
+
+const bearing = (claims, user?) =>
+  requestBy(user, null, { headers: { authorization: JSON.stringify({ ...HOME, ...claims }) } });
+
+async function start(stateless = true) {
+  const started = await startRuntime({ firewall: { stateless, tokenResolver } });
+  const { users, runtime } = started;
+  await users.create({ id: '7', name: 'kim@mail' });
+  await users.create({ id: '8', name: 'bob@mail' });
+  // Claims with an `id` are no user object to a provider that knows its own.
+  jest.spyOn(users, 'describe').mockImplementation((user) => (user.roles ? user : {}));
+  return { ...started, identities: runtime.identities };
+}
+
+describe.each([true, false])("a guard's claims beside the token (stateless: %s)", (stateless) => {
+  it.each([
+    ...['sub', 'id', 'userId', 'user_id', 'uid', 'username'].map((name) => [{ [name]: 8 }, 'void']),
+    ['8', 'void'],
+    [{ username: 'bob@mail' }, 'void'],
+    [{ sub: 'unknown', uid: '8' }, 'void'],
+    [{ sub: 7, uid: '8' }, 'loggedIn'],
+    [{ sub: '8', username: 'kim@mail' }, 'loggedIn'],
+    [{ username: 'KIM@mail' }, 'loggedIn'],
+    [{ sub: 'unknown' }, 'loggedIn'],
+    [{ sub: ['8'] }, 'loggedIn'],
+  ])('that say %j make the caller %s', async (claims, kind) => {
+    const { identities } = await start(stateless);
+    const request = bearing({ userId: 7 }, claims);
+    expect((await identities.callerOf(request)).kind).toBe(kind);
+    expect(request.user).toBe(claims);
+  });
+
+  it('may hold an id of a form at which the provider throws', async () => {
+    const { identities, users } = await start(stateless);
+    const kim = await users.findById('7');
+    jest
+      .spyOn(users, 'findById')
+      .mockImplementation(async (id) => (id === '7' ? kim : Promise.reject(new Error('No UUID.'))));
+    const kindWith = async (sub) =>
+      (await identities.callerOf(bearing({ userId: 7 }, { sub }))).kind;
+    expect([await kindWith('idp|1'), await kindWith('bob@mail')]).toEqual(['loggedIn', 'void']);
+  });
+});
+
+describe("a stateless socket's handshake, judged again", () => {
+  it('keeps its user, as the provider has them now', async () => {
+    const { identities, users } = await start();
+    const request = bearing({ userId: 7 });
+    await identities.identify(request);
+    const promoted = await users.create({ id: '7', name: 'kim@work', roles: ['ROLE_A'] });
+    await identities.refresh(request);
+    expect(request.user).toBe(promoted);
+  });
+
+  it('loses its user with their passkey, and stays without', async () => {
+    const { identities, runtime, remove, user } = await start();
+    const request = bearing({ userId: 'ada', token: tokenWith() });
+    await identities.identify(request);
+    expect(request.user).toBe(user);
+    await remove('key');
+    runtime.revocations.forget();
+    await identities.refresh(request);
+    expect(request.user).toBeUndefined();
+    await identities.refresh(request);
+    expect(request.user).toBeUndefined();
+  });
+
+  it('asks for no user where none has been needed', async () => {
+    const { identities, users } = await start();
+    const findById = jest.spyOn(users, 'findById');
+    await identities.refresh(bearing({ userId: 7 }));
+    expect(findById).not.toHaveBeenCalled();
+  });
+
+  it('has no login left where no resolver can read one', async () => {
+    const { runtime, user } = await startRuntime({ firewall: { stateless: true } });
+    const request = requestBy(undefined);
+    await runtime.logins.logIn({ request }, runtime.accounts.describe(user), tokenWith());
+    await runtime.identities.refresh(request);
+    expect(await runtime.identities.callerOf(request)).toEqual({ kind: 'anonymous' });
+  });
+});
