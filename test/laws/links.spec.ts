@@ -4,7 +4,7 @@ import { MemoryStore, MemoryUserProvider } from 'nestjs-webauthn';
 import { signUp } from 'nestjs-webauthn/testing';
 import { device } from '../support/app.js';
 import { A, B, deviceAt, relyingParty } from '../support/tenants.js';
-import { enrol, startShop } from './shop.js';
+import { admin, enrol, paths, startShop } from './shop.js';
 
 const tokenOf = ({ url }) => url.split('#token=')[1];
 const originOf = (host) => relyingParty.tenants.find(({ id }) => id === host).origins[0];
@@ -52,5 +52,41 @@ it.each(['disableCredential', 'removeCredential'])(
     const enrollmentLinks = { url: '/recover', lifetimeSeconds: 600 };
     await (await startShop({ ...shared, enrollmentLinks })).service[withdraw](ada.id, stolen);
     expect([await redeem(spare), await redeem(later)]).toEqual(['403 link_invalid', '201']);
+  },
+);
+
+it.each(['admin removes', 'admin replaces', 'link replaces'])(
+  'ends a spare link when the %s the passkey',
+  async (how) => {
+    const shop = await startShop({
+      more: { creation: { byAdmin: { ...admin, ...paths('/users/:user_id/enrol') } } },
+    });
+    const [ada, boss] = [
+      await shop.member('ada'),
+      await shop.member('boss', { roles: ['ROLE_ADMIN'] }),
+    ];
+    const issue = async () => tokenOf(await shop.service.issueEnrollmentLink(ada.id));
+    const redeem = (token, more = {}) =>
+      enrol(shop.browser(), device(), { resultPath: '/enrol', token, ...more });
+    const [used, spare] = [await issue(), await issue()];
+    await setTimeout(3);
+    await redeem(used);
+    const stolen = (await ada.keys()).find((key) => key !== ada.first);
+    async function replace(agent, path, token?) {
+      const { body } = await agent
+        .post(`${path}/options`)
+        .send({ token, replaces: stolen })
+        .expect(200);
+      await agent
+        .post(path)
+        .send({ ...device().create(body), token })
+        .expect(201);
+    }
+    if (how === 'admin removes')
+      await boss.agent.delete(`/users/${ada.id}/keys/${stolen}`).expect(200);
+    else if (how === 'admin replaces') await replace(boss.agent, `/users/${ada.id}/enrol`);
+    else await replace(shop.browser(), '/enrol', await issue());
+    expect(await ada.keys()).not.toContain(stolen);
+    expect(await redeem(spare)).toBe('403 link_invalid');
   },
 );

@@ -214,8 +214,15 @@ export class Model {
     holder.ticket = ticket;
   }
 
+  /** A cookie cannot be taken from its copies, so the next login ends the one before. */
+  replaceLogin(holder: Holder, tenant: string): void {
+    const before = this.keeping === 'cookie' && this.loginOf(holder, tenant);
+    if (before) before.isLoggedOut = true;
+  }
+
   logIn(holder: Holder, account: Account, passkey: Passkey | null): void {
     const at = Date.now();
+    this.replaceLogin(holder, account.tenant);
     const facts = passkey ? { passkey, isVerified: passkey.verifies, at } : undefined;
     this.hand(holder, { login: { account, passkey, at, isLoggedOut: false }, facts });
   }

@@ -13,6 +13,7 @@ import {
   type Attribute,
   type LoginRouteOptions,
 } from '../../server/src/internal.js';
+import { checkBetweenLayers } from './layers.js';
 import { authenticate, errorHandler, guarding } from './middleware.js';
 import {
   checkPrefix,
@@ -64,6 +65,7 @@ export function createWebauthn(given: ExpressWebauthnOptions): Webauthn {
   const runtime = createRuntime(options, { slots: resolveSlots(options), events, logger });
   const router = routerFor(runtime, prefix);
   const withdraw = installPassport({ runtime, serves: (app) => isMountedIn(app, router) });
+  checkBetweenLayers();
   runtime.start();
 
   return {

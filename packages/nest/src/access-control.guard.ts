@@ -16,6 +16,7 @@ import {
   type DeclaredRoute,
 } from './declared-routes.js';
 import { Gateways } from './gateways.js';
+import { guardLast } from './last-guard.js';
 import { RUNTIME, type RuntimeSource } from './runtime.token.js';
 import { judgeThroughout } from './subscriptions.js';
 import type { Carrier } from './transport.js';
@@ -38,6 +39,7 @@ export class AccessControlGuard implements CanActivate {
     @Inject(Gateways) gateways: Gateways,
   ) {
     gateways.guard = this;
+    guardLast(modules, 'all');
   }
 
   /** It runs for every route of the app, so with no rules it makes no promise. */

@@ -12,6 +12,7 @@ import { AccessControlGuard } from './access-control.guard.js';
 import { Gateways } from './gateways.js';
 import { controllerFor } from './generated.controller.js';
 import { toAppException } from './guarding.js';
+import { LastGuards } from './last-guard.js';
 import { Microservices } from './microservices.js';
 import {
   WEBAUTHN_OPTIONS,
@@ -46,6 +47,7 @@ function assemble(
       ...ownProviders,
       WebauthnHost,
       Gateways,
+      LastGuards,
       Subscriptions,
       Microservices,
       Serializers,

@@ -29,6 +29,11 @@ const SHOWN_BY_STEP_UP = ['IS_USER_PRESENT', 'IS_USER_VERIFIED', 'IS_RECENTLY_VE
 
 const isRole = (attribute: string): boolean => attribute.startsWith('ROLE_');
 
+/** Whether a passkey's facts can be why it holds. A voter is given them too. */
+export function mayReadProof(attribute: string): boolean {
+  return !isRole(attribute) && !['PUBLIC_ACCESS', 'IS_AUTHENTICATED_FULLY'].includes(attribute);
+}
+
 /** Whether it asks more than a login, however strong: a role, or a voter's attribute. */
 export const isPrivilege = (attribute: string): boolean => !BUILT_IN.has(attribute);
 

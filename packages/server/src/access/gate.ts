@@ -1,7 +1,8 @@
 import type { HttpRequest } from '../contracts/exchange.js';
 import type { Logger } from '../contracts/logger.js';
+import { identityOf } from '../identity/caller.js';
 import type { Identities } from '../identity/identities.js';
-import type { Attributes } from './attributes.js';
+import { mayReadProof, type Attributes } from './attributes.js';
 
 /** Guards the app's own routes. */
 export class Gate {
@@ -18,7 +19,12 @@ export class Gate {
     if (attributes.every((attribute) => attribute === 'PUBLIC_ACCESS')) return;
     const caller = await this.parts.identities.callerOf(request);
     const denial = await this.parts.attributes.findDenial(request, caller, attributes);
-    if (!denial) return;
+    const identity = identityOf(caller);
+    if (!denial) {
+      if (identity?.token && attributes.some(mayReadProof))
+        this.parts.identities.holdTo(request, identity);
+      return;
+    }
     if (caller.kind === 'void') this.parts.logger.warn(`A guard refused a request: ${caller.why}`);
     throw denial;
   }

@@ -21,6 +21,7 @@ import { Importer } from '../credentials/import.js';
 import { Links } from '../credentials/links.js';
 import type { Runtime } from '../flows/runtime.js';
 import { AppTokens } from '../identity/app-tokens.js';
+import { GuardUsers } from '../identity/guard-users.js';
 import { Identities } from '../identity/identities.js';
 import { ProofCookie } from '../identity/proof-cookie.js';
 import { Revocations } from '../identity/revocations.js';
@@ -73,7 +74,10 @@ export function createRuntime(
   });
   const secret = new Secret(store, options.secret);
   const resolver = slots.get(tokenResolver);
-  const tokens = resolver ? new AppTokens(resolver, { accounts, tenants, logger }) : null;
+  const guardUsers = new GuardUsers({ accounts, tenants, store, logger });
+  const tokens = resolver
+    ? new AppTokens(resolver, { accounts, tenants, guardUsers, logger })
+    : null;
   const validity = new Validity(tenants, revocations);
   const forSessions = {
     records: new SessionRecords(accounts, validity, tokens),
@@ -83,7 +87,14 @@ export function createRuntime(
     ? new StatelessLogins(accounts, tokens)
     : new SessionLogins({ ...forSessions, accounts, tenants, validity, tokens, timeout, logger });
   const recentSeconds = options.recentVerificationSeconds ?? 300;
-  const identities = new Identities({ logins, tenants, validity, recentSeconds });
+  const identities = new Identities({
+    logins,
+    tenants,
+    validity,
+    accounts,
+    guardUsers,
+    recentSeconds,
+  });
   const voters = (options.voters ?? []).map((voter) => slots.get(voter));
   const attributes = new Attributes({ voters, accounts, tenants, store });
   const accessControl = new AccessControl(options.accessControl ?? []);

@@ -82,6 +82,7 @@ async function confirm(call: Call, execution?: Execution): Promise<RequestOption
   if (presented.ceremony.action !== action) throw mismatch('was opened for another request');
   await runtime.authentications.verifyStepUp(call, presented, held);
   confirmed.set(run, `${action} ${userId}`);
+  if (call.identity) runtime.identities.holdTo(request, call.identity);
   return null;
 }
 

@@ -85,6 +85,8 @@ async function enrol(call: Call, registration: VerifiedRegistration): Promise<Ce
   const replaced = target.credentials.find(({ key }) => key === replaces);
   if (replaced) {
     runtime.changes.announce({ actor: eventOf(call), owner, key: replaced.key }, 'removed');
+    if (!runtime.policy.isOwner(call))
+      await runtime.links.revokeOlderThan(eventOf(call), owner, replaced.createdAt);
     if (target.isActor || link) await runtime.signals.accepted(call, replaced);
   }
   if (replaced || target.standing !== 'protected') {

@@ -1,10 +1,10 @@
-import { WebauthnError, isObject, messageOf, quote } from '../../../core/src/internal.js';
+import { WebauthnError, messageOf, quote } from '../../../core/src/internal.js';
 import { viewOf, type HttpRequest } from '../contracts/exchange.js';
 import type { Logger } from '../contracts/logger.js';
 import { isToken, type ResolvedToken, type TokenResolver } from '../contracts/token.js';
-import type { Account } from '../contracts/user-provider.js';
 import type { Tenants } from '../tenants/tenants.js';
 import type { Accounts } from '../users/accounts.js';
+import { isId, type GuardUsers } from './guard-users.js';
 import { restrictionsOf, unrestricted } from './login-record.js';
 import type { Claim, VoidLogin } from './logins.js';
 import { ENDED, FOREIGN } from './validity.js';
@@ -21,12 +21,6 @@ export const UNRESOLVED: VoidLogin = {
   kind: 'void',
   why: 'firewall.tokenResolver threw, so the login that it had vouched for does not count now.',
 };
-
-/** Where guards keep the user in the claims that they put at `req.user`. */
-const ID_CLAIMS = ['sub', 'id', 'userId', 'user_id', 'uid', 'username'];
-
-/** `String()` would also turn a list that holds an id into that id. */
-const isId = (value: unknown): boolean => ['string', 'number'].includes(typeof value);
 
 export function namesUser(resolved: ResolvedToken | null | undefined): boolean {
   return isId(resolved?.userId);
@@ -56,7 +50,12 @@ export class AppTokens {
 
   constructor(
     private readonly resolver: TokenResolver,
-    private readonly parts: { accounts: Accounts; tenants: Tenants; logger: Logger },
+    private readonly parts: {
+      accounts: Accounts;
+      tenants: Tenants;
+      guardUsers: GuardUsers;
+      logger: Logger;
+    },
   ) {}
 
   /** The resolver's answer, before the user provider is asked. */
@@ -96,27 +95,9 @@ export class AppTokens {
     const seated = user ? this.parts.accounts.idOf(user) : null;
     // What is no user object is the guard's claims, and the app's routes read them.
     if (user && seated === null)
-      return (await this.#namesAnother(request, claim.account)) ? DISAGREEMENT : claim;
+      return (await this.parts.guardUsers.isAnother(request, claim.account)) ? DISAGREEMENT : claim;
     if (seated !== claim.account.id) request.user = claim.account.user;
     return claim;
-  }
-
-  /** Claims may also hold a name, or another system's id, which the provider does not know. */
-  async #namesAnother(request: HttpRequest, { id, name }: Account): Promise<boolean> {
-    const { accounts, tenants } = this.parts;
-    const claims = isObject(request.user) ? request.user : { sub: request.user };
-    const named = ID_CLAIMS.map((member) => claims[member])
-      .filter(isId)
-      .map(String);
-    if (named.includes(id) || named.includes(name)) return false;
-    for (const one of named) {
-      const { id: here } = await tenants.of(request);
-      // A provider may throw at an id of a foreign form.
-      const other =
-        (await accounts.byId(one, here).catch(() => null)) ?? (await accounts.byName(one, here));
-      if (other && other.id !== id) return true;
-    }
-    return false;
   }
 
   #warnOfTenants(): void {

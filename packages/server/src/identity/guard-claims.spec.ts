@@ -17,12 +17,15 @@ async function start(stateless = true) {
 
 describe.each([true, false])("a guard's claims beside the token (stateless: %s)", (stateless) => {
   it.each([
-    ...['sub', 'id', 'userId', 'user_id', 'uid', 'username'].map((name) => [{ [name]: 8 }, 'void']),
+    ...['sub', 'id', 'userId', 'user_id', 'uid'].map((name) => [{ [name]: 8 }, 'void']),
     ['8', 'void'],
-    [{ username: 'bob@mail' }, 'void'],
+    ...['sub', 'username', 'preferred_username', 'email'].map((name) => [
+      { [name]: 'bob@mail' },
+      'void',
+    ]),
     [{ sub: 'unknown', uid: '8' }, 'void'],
     [{ sub: 7, uid: '8' }, 'loggedIn'],
-    [{ sub: '8', username: 'kim@mail' }, 'loggedIn'],
+    [{ sub: '8', username: 'kim@mail' }, 'void'],
     [{ username: 'KIM@mail' }, 'loggedIn'],
     [{ sub: 'unknown' }, 'loggedIn'],
     [{ sub: ['8'] }, 'loggedIn'],

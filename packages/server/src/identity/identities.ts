@@ -1,8 +1,11 @@
 import type { HttpRequest } from '../contracts/exchange.js';
 import type { Tenants } from '../tenants/tenants.js';
+import type { Accounts } from '../users/accounts.js';
 import { identityOf, strengthOf, type Caller } from './caller.js';
+import type { GuardUsers } from './guard-users.js';
 import type { Claim, Identity, Logins } from './logins.js';
-import { FOREIGN, type Validity } from './validity.js';
+import { holdToProver } from './prover.js';
+import { ENDED, FOREIGN, type Validity } from './validity.js';
 
 /** Knows who is calling. */
 export class Identities {
@@ -11,6 +14,8 @@ export class Identities {
       logins: Logins;
       tenants: Tenants;
       validity: Validity;
+      accounts: Accounts;
+      guardUsers: GuardUsers;
       recentSeconds: number;
     },
   ) {}
@@ -40,8 +45,24 @@ export class Identities {
     if (fault) return fault;
     const passkey = restrictions?.userId === account.id ? restrictions.passkey : null;
     const token = claim.token && (await validity.proofOf(claim.token, passkey));
-    const identity = { account, passkey, token, isFresh };
-    return { kind: strengthOf(token, recentSeconds), identity };
+    const identity = await this.#confirmed({ account, passkey, token, isFresh }, here);
+    return identity ? { kind: strengthOf(token, recentSeconds), identity } : ENDED;
+  }
+
+  /**
+   * The app's own serializer may keep a user whose account has since been disabled. The provider
+   * must know whoever has used a passkey, and need not know the app's other logins.
+   */
+  async #confirmed(identity: Identity, here: string | null): Promise<Identity | null> {
+    const { account, passkey, token, isFresh } = identity;
+    if (isFresh || here === null || (!passkey && !token)) return identity;
+    const current = await this.parts.accounts.byId(account.id, here);
+    return current && { ...identity, account: { ...current, user: account.user }, isFresh: true };
+  }
+
+  /** Keeps the request with this user, whose proof has let it in. */
+  holdTo(request: HttpRequest, { account }: Identity): void {
+    holdToProver(request, () => this.parts.guardUsers.isAnother(request, account));
   }
 
   /** Says who is logged in, and what their passkey has shown, as far as that passkey still counts. */

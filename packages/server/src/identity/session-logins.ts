@@ -20,6 +20,7 @@ import {
 import type { Claim, Logins, Notes, VoidLogin } from './logins.js';
 import { changeNotes, notesOf } from './notes.js';
 import { scopeOf, type ProofCookie } from './proof-cookie.js';
+import { releaseProver } from './prover.js';
 import { untilAnswered } from './provisional.js';
 import type { SessionRecords } from './session-records.js';
 import {
@@ -137,7 +138,10 @@ export class SessionLogins implements Logins {
     );
     const id = isOver || !request.user ? null : accounts.idOf(request.user);
     const account = id === null ? null : await accounts.byId(id, (await tenants.of(request)).id);
-    markFresh(request, undefined);
+    // What the app's own serializer restored may hold more than the provider's user does.
+    if (account && request.user && isFresh(request))
+      markFresh(request, (request.user = account.user));
+    else markFresh(request, undefined);
     if (isOver || (id !== null && !account)) this.#setAside(request, ENDED);
   }
 
@@ -161,6 +165,7 @@ export class SessionLogins implements Logins {
     } finally {
       records.expect(request, null);
     }
+    releaseProver(request);
     request.user = user;
     markFresh(request, user);
     warnOfUnsentCookie({ request, response }, this.parts.logger);

@@ -99,6 +99,9 @@ export class SessionRecords {
       this.#arriving.get(request) ?? (await this.#recordOfAppLogin(request, user, isAgain));
     this.#arriving.delete(request);
     record.sessionId = sessionIdOf(request);
+    // A renewal ends the copies of a stored session. Those of a cookie would outlast the next logout.
+    const before = this.#held.get(request);
+    if (record.sessionId === undefined && before && before.id !== record.id) this.end(request);
     writeRecord(request, record);
     this.#held.set(request, record);
     return record;

@@ -1,0 +1,69 @@
+import { isObject } from '../../../core/src/internal.js';
+import type { HttpRequest } from '../contracts/exchange.js';
+import type { Logger } from '../contracts/logger.js';
+import type { WebauthnStore } from '../contracts/store.js';
+import type { Account } from '../contracts/user-provider.js';
+import type { Tenants } from '../tenants/tenants.js';
+import type { Accounts } from '../users/accounts.js';
+
+/** Where guards keep the user in the claims that they put at `req.user`. */
+const ID_CLAIMS = ['sub', 'id', 'userId', 'user_id', 'uid'];
+const NAME_CLAIMS = ['username', 'preferred_username', 'email'];
+
+/** `String()` would also turn a list that holds an id into that id. */
+export const isId = (value: unknown): boolean => ['string', 'number'].includes(typeof value);
+
+/** Reads whom the app's guard has put at `req.user`: a user object, or a token's claims. */
+export class GuardUsers {
+  #hasWarned = false;
+
+  constructor(
+    private readonly parts: {
+      accounts: Accounts;
+      tenants: Tenants;
+      store: WebauthnStore;
+      logger: Logger;
+    },
+  ) {}
+
+  /** Whether that is someone other than this account. */
+  async isAnother(request: HttpRequest, account: Account): Promise<boolean> {
+    const { accounts, tenants } = this.parts;
+    const seated = accounts.idOf(request.user);
+    if (seated !== null) return seated !== account.id;
+
+    const claims = isObject(request.user) ? request.user : { sub: request.user };
+    const valuesOf = (members: string[]): string[] =>
+      members
+        .map((member) => claims[member])
+        .filter(isId)
+        .map(String);
+    const ids = valuesOf(ID_CLAIMS);
+    if (ids.includes(account.id)) return false;
+    // Ids come first, since anyone may choose another's id as their name.
+    const { id: rpId } = await tenants.of(request);
+    for (const userId of ids) if (await this.#isTaken(userId, rpId)) return true;
+    for (const name of [...ids, ...valuesOf(NAME_CLAIMS)]) {
+      const named = name === account.name ? account : await accounts.byName(name, rpId);
+      if (named) return named.id !== account.id;
+    }
+    this.#warn();
+    return false;
+  }
+
+  /** The provider hides a disabled account, and may throw at an id of a foreign form. */
+  async #isTaken(userId: string, rpId: string): Promise<boolean> {
+    const { accounts, store } = this.parts;
+    if (await accounts.byId(userId, rpId).catch(() => null)) return true;
+    return (await store.listCredentials({ rpId, userId })).length > 0;
+  }
+
+  #warn(): void {
+    if (this.#hasWarned) return;
+    this.#hasWarned = true;
+    this.parts.logger.warn(
+      "The claims at req.user name no account, so the module cannot tell that the app's guard found the same user. " +
+        "Add the account's id to them as userId.",
+    );
+  }
+}
