@@ -91,7 +91,7 @@ export class Site {
         },
         credentials: {
           mine: { path: '/my/passkeys', ...mine },
-          byAdmin: { path: '/users/:user_id/passkeys', ...byAdmin },
+          byAdmin: { path: '/users/:user_id/passkeys', ...byAdmin, admin: true },
         },
         links: {
           mine: { path: '/my/links', ...mine },

@@ -8,7 +8,7 @@ const ALLOWED = [
     `${change} by owner`,
     `${change} by admin`,
   ]),
-  ...['enrol unrecognised', 'redeeming', 'cleaning up a disabled account', 'level 4'],
+  ...['enrol unrecognised', 'redeeming', 'a search', 'cleaning up a disabled account', 'level 4'],
 ];
 
 /** A run that never gets to one of these has not tried it. */

@@ -12,6 +12,14 @@ type Names = Pick<MetadataEntry, 'aaguid' | 'attestationCertificateKeyIdentifier
 /** Data URLs, which make up much of a BLOB. */
 const IMAGES = new Set(['icon', 'iconDark', 'providerLogoLight', 'providerLogoDark']);
 
+/** An icon is sent with every list of passkeys that has its model. */
+const LONGEST_ICON = 16_384;
+
+function iconOf(statement: unknown): Pick<MetadataEntry, 'icon'> {
+  const icon = isObject(statement) && statement.icon;
+  return typeof icon === 'string' && icon.length <= LONGEST_ICON ? { icon } : {};
+}
+
 function readHex(value: unknown, name: string, digits: number): string {
   const text = readText(value, name);
   const hex = text.replace(/[\s:-]/g, '').toLowerCase();
@@ -87,6 +95,7 @@ export function readEntry(value: unknown, faults: string[]): MetadataEntry | nul
     aaguid,
     attestationCertificateKeyIdentifiers: identifiers,
     metadataStatement: isInDoubt ? undefined : statement,
+    ...iconOf(value.metadataStatement),
     statusReports,
   };
 }

@@ -88,6 +88,7 @@ export {
   UsernameTakenError,
   type SignUpContext,
   type SignUpInput,
+  type SearchContext,
   type TenantContext,
   type UserDescription,
   type UserProvider,

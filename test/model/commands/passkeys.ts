@@ -1,3 +1,4 @@
+import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { MINUTE, WHY, type Account, type Passkey } from '../model.js';
 import { look } from '../ways-in.js';
@@ -159,6 +160,17 @@ export const passkeyCommands = [
       if (world.judge('redeeming', refusal, answer)) link.isSpent = true;
     },
   ),
+
+  command('search', 1, { who, index, byStaff: seldom }, async (world, input) => {
+    const { model } = world;
+    const actor = input.byStaff ? world.staff : nth(world.browsers, input.who);
+    const { id, tenant, isDisabled } = nth(model.accounts, input.index);
+    const caller = model.loginOf(actor, tenant)?.account;
+    const refusal = !caller ? model.whyOut(actor, tenant) : caller.isAdmin ? null : WHY.notAdmin;
+    const answer = await actor.client.send(tenant, `/users/-/passkeys?search=${id}`, {}, 'GET');
+    const isFound = world.judge('a search', refusal, answer) && !isDisabled;
+    assert.deepEqual(answer.body.users?.map((user) => user.id) ?? [], isFound ? [id] : []);
+  }),
 
   command('disable an account', 1, { index, happens: fc.boolean() }, (world, input) => {
     if (!input.happens) return;

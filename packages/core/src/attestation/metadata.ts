@@ -46,6 +46,8 @@ export interface MetadataEntry {
   aaguid?: string;
   attestationCertificateKeyIdentifiers?: string[];
   metadataStatement?: MetadataStatement;
+  /** The model's icon, as a data URL. */
+  icon?: string;
   statusReports: StatusReport[];
 }
 

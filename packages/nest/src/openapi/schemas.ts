@@ -120,26 +120,29 @@ export const requestOptionsReply = ok(
 
 export const resultReply = ok({}, { signals });
 
-export const listReply = ok({
-  credentials: list(
-    object(
-      {
-        key: text,
-        id: bytes,
-        label: orNull(text),
-        provider: orNull(text),
-        aaguid: text,
-        transports: list(text),
-        synced: orNull(flag),
-        disabled: flag,
-        createdAt: date,
-        lastUsedAt: orNull(date),
-        current: flag,
-      },
-      { disabledBy: oneOf('owner', 'admin', 'counter') },
+export const listReply = ok(
+  {
+    credentials: list(
+      object(
+        {
+          key: text,
+          id: bytes,
+          label: orNull(text),
+          provider: orNull(text),
+          aaguid: text,
+          transports: list(text),
+          synced: orNull(flag),
+          disabled: flag,
+          createdAt: date,
+          lastUsedAt: orNull(date),
+          current: flag,
+        },
+        { disabledBy: oneOf('owner', 'admin', 'counter'), icon: text, last: flag },
+      ),
     ),
-  ),
-});
+  },
+  { links: list(object({ key: text, expiresAt: date })) },
+);
 
 export const linkReply = ok({ url: { ...text, format: 'uri' }, key: text, expiresAt: date });
 

@@ -12,6 +12,7 @@ const ASKED_ABOUT = {
   verify: ['self', 'other', 'nobody'],
   verifySame: ['self', 'other'],
   confirm: ['self', 'nobody'],
+  search: ['nobody'],
   inspect: ['self', 'other'],
   ...Object.fromEntries(CHANGES.map((name) => [name, ['self', 'other']])),
   enrol: ['self', 'other', 'link'],
@@ -30,6 +31,7 @@ function expected(operation, caller, relation, standing) {
   if (caller === 'void') return 'not_authenticated';
   if (operation === 'verify' && relation !== 'self') return isGone ? 'user_not_found' : 'allow';
   if (caller === 'pending') return 'not_authenticated';
+  if (operation === 'search') return caller === 'anonymous' ? 'not_authenticated' : 'allow';
 
   if (['verify', 'verifySame', 'confirm'].includes(operation)) {
     const isStranger = caller === 'anonymous' || caller === 'unrecognised';

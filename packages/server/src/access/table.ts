@@ -12,6 +12,7 @@ export type Operation =
   | 'verify'
   | 'verifySame'
   | 'confirm'
+  | 'search'
   | 'inspect'
   | 'enrol'
   | 'replace'
@@ -108,6 +109,7 @@ export const TABLE: Record<Operation, Rules> = {
   verify:       { handsToken: true,  relations: { self: callers(out, withPasskey), other: proof, nobody: proof } },
   verifySame:   { handsToken: true,  relations: { self: callers(out, withPasskey), other: callers(out, denied) } },
   confirm:      { handsToken: false, relations: { self: callers(out, withPasskey), nobody: callers(out) } },
+  search:       { handsToken: false, relations: { nobody: { ...callers(out, allowed), unrecognised: allowed } } },
   inspect:      { handsToken: false, relations: { self: callers(ifActive), other: callers(allowed) } },
   enrol:        { handsToken: false, relations: enrolment },
   // A device overwrites the passkey that it replaces, so no step-up can follow the prompt.

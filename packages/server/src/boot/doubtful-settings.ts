@@ -37,9 +37,11 @@ function* withoutEffect({ options }: Settings): Generator<string> {
     if (given && given.enabled === undefined)
       yield `firewall.${name} is off, so its settings do nothing. Set enabled: true.`;
   }
-  for (const key of Object.keys(options.providerNames ?? {})) {
-    if (aaguidIn(key) === null)
-      yield `providerNames has the key ${JSON.stringify(key)}, which is no AAGUID and names nothing. Give its 32 hex digits.`;
+  for (const name of ['providerNames', 'providerIcons'] as const) {
+    for (const key of Object.keys(options[name] ?? {})) {
+      if (aaguidIn(key) === null)
+        yield `${name} has the key ${JSON.stringify(key)}, which is no AAGUID and names nothing. Give its 32 hex digits.`;
+    }
   }
   const tenants =
     'tenants' in options.relyingParty ? options.relyingParty.tenants : [options.relyingParty];

@@ -54,6 +54,10 @@ function checkEndpoint(runtime: Runtime, endpoint: Endpoint): void {
     );
   }
   const param = guesser?.routeParam;
+  if (endpoint.admin && !param) {
+    const mend = 'an admin names the user in the path. Use RouteParamUserEntityGuesser.';
+    throw configurationError(`${key}.userEntityGuesser`, mend);
+  }
   for (const name of ['optionsPath', 'resultPath', 'path'] as const) {
     const path = endpoint[name];
     if (param && path && !path.split('/').includes(`:${param}`)) {

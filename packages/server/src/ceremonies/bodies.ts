@@ -37,6 +37,11 @@ class StateBody {
   @IsOptional() @IsBoolean() disabled?: boolean;
 }
 
+class SearchQuery {
+  @IsText() search?: string;
+  @IsText() after?: string;
+}
+
 /** PHP writes an empty map as `[]`. */
 function orAbsent(value: unknown): unknown {
   return isList(value) && value.length === 0 ? undefined : value;
@@ -71,6 +76,12 @@ export function parseChangeBody(
   if (source.label === undefined && disabled === undefined)
     throw publicError('malformed_request', 'Give a label, or disabled.');
   return { disabled, label: source.label === undefined ? undefined : parseLabel(source, limits) };
+}
+
+export function parseSearchQuery(json: unknown, limits: Limits): { text: string; after?: string } {
+  const { search = '', after } = fill(new SearchQuery(), toObject(json, limits));
+  checkLength('search', search, limits.nameLength);
+  return { text: normalizeName(search), after };
 }
 
 /** The members of an options body's `fields` that have one of these names. */

@@ -25,7 +25,7 @@ export interface Endpoint
     Partial<CreationControllerOptions>,
     Pick<RequestControllerOptions, 'sameCredential'>,
     Pick<SignUpEndpointOptions, 'fields'>,
-    Pick<CredentialsControllerOptions, 'allowLastRemoval'> {
+    Pick<CredentialsControllerOptions, 'allowLastRemoval' | 'admin'> {
   kind: EndpointKind;
   /** The app's name for a controller; the kind, for an endpoint of the firewall. */
   name: string;

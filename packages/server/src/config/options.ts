@@ -70,6 +70,8 @@ export interface WebauthnSettings extends ProfileOptions {
   enrollmentLinks?: EnrollmentLinkOptions;
   /** Names of passkey providers by AAGUID, beside the built-in ones. */
   providerNames?: Record<string, string>;
+  /** Their icons by AAGUID, in place of the metadata's: each a path on this site, or a data URL. */
+  providerIcons?: Record<string, string>;
   /** Whether replies tell the browser which of its passkeys are still accepted. Default: true. */
   signals?: boolean;
   /** Attributes required by path. The first rule that matches decides. */

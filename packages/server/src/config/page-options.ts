@@ -18,6 +18,12 @@ export interface PagesOptions {
   passkeys?: string | false;
   /** Whether to serve the page at `enrollmentLinks.url`. Default: true. */
   redeem?: boolean;
+  /** Whether to serve `/webauthn/admin`, where admins manage any user's passkeys. Default: false. */
+  admin?: boolean;
+  /** The pages' language, such as `de`. Default: the best for the browser's `Accept-Language`. */
+  language?: string;
+  /** Texts by language and key, laid over the built-in ones. A new language falls back on English. */
+  texts?: Record<string, Record<string, string>>;
   /** The app's path to open after a login or sign-up. Default: the passkeys page, if there is one. */
   successRedirect?: string;
   /** The path of a stylesheet of the app's, which is loaded after the pages' own. */

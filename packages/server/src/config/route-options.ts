@@ -80,6 +80,11 @@ export interface CredentialsControllerOptions extends ManagingOptions {
   path: string;
   /** Lets a user's last way to log in be removed or disabled. Default: false. */
   allowLastRemoval?: boolean;
+  /**
+   * Lets those who may use it also search the users, and see their open links, as the admin's
+   * elements do. It needs `RouteParamUserEntityGuesser`. Default: true for the one that `pages.admin` uses.
+   */
+  admin?: boolean;
 }
 
 /** An endpoint that issues and revokes a user's enrolment links. */

@@ -130,7 +130,7 @@ const requestController = shape<RequestControllerOptions>(
 );
 
 const credentialsController = shape<CredentialsControllerOptions>(
-  { ...controller, path, reverify: flag, allowLastRemoval: flag },
+  { ...controller, path, reverify: flag, allowLastRemoval: flag, admin: flag },
   ['path', 'userEntityGuesser'],
 );
 const linksController = shape<LinksControllerOptions>({ ...controller, path, reverify: flag }, [

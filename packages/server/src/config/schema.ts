@@ -127,6 +127,9 @@ const pages = shape<PagesOptions>({
   register: pagePath,
   passkeys: pagePath,
   redeem: flag,
+  admin: flag,
+  language: text,
+  texts: namedSet(namedSet(text)),
   successRedirect: localPath,
   stylesheet: localPath,
   csrf: shape<CsrfOptions>({
@@ -156,6 +159,13 @@ const options = shape<WebauthnOptions>(
     ]),
     pages: either(isObject, pages, flag),
     providerNames: namedSet(text),
+    providerIcons: namedSet(
+      rule(
+        'give a path on this site, or a data URL of an image.',
+        (value) =>
+          isLocalPath(value) || (typeof value === 'string' && value.startsWith('data:image/')),
+      ),
+    ),
     signals: flag,
     keepEvidence: flag,
     tokenBindingId: callback,

@@ -19,6 +19,14 @@ export interface TenantContext {
   rpId: string;
 }
 
+/** Which page of a search is wanted. It has `rpId` when the app has several tenants. */
+export interface SearchContext extends Partial<TenantContext> {
+  /** The most users to return. */
+  limit: number;
+  /** The id of the last user on the page before. */
+  after?: string;
+}
+
 /** What a visitor has entered to sign up. */
 export interface SignUpInput {
   name: string;
@@ -44,6 +52,8 @@ export interface UserProvider<User = unknown> {
   /** The name has been trimmed and NFC-normalised. */
   findByName(name: string, tenant?: TenantContext): Promise<User | null>;
   describe(user: User): UserDescription;
+  /** For admins: the users who match, in a steady order. Empty text matches all. Default: an exact name. */
+  search?(text: string, context: SearchContext): Promise<User[]>;
   /** Runs before the device makes a passkey. Throws to refuse, such as a {@link SignUpRefusedError}. */
   checkSignUp?(input: SignUpInput, context: SignUpContext): void | Promise<void>;
   /** Needed for sign-up. Reports a taken name with `UsernameTakenError` or a unique violation. */

@@ -103,6 +103,14 @@ export class Links {
     }
   }
 
+  /** The user's links that have not expired, oldest first. A store without `listLinks` shows none. */
+  async openFor(owner: Owner): Promise<Omit<EnrollmentLink, 'url'>[]> {
+    return (await this.#list(owner))
+      .filter(({ expiresAt }) => expiresAt > Date.now())
+      .sort((a, b) => a.expiresAt - b.expiresAt)
+      .map(({ key, expiresAt }) => ({ key, expiresAt: new Date(expiresAt).toISOString() }));
+  }
+
   async #list(owner?: Owner): Promise<StoredLink[]> {
     const { store, settings } = this.parts;
     return (settings && (await store.listLinks?.(owner?.rpId, owner?.userId))) ?? [];

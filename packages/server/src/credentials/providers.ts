@@ -1,4 +1,5 @@
 import type { Party } from '../../../core/src/internal.js';
+import type { WebauthnOptions } from '../config/options.js';
 
 /** The AAGUIDs that the main passkey providers report. */
 const PROVIDERS = new Map([
@@ -23,18 +24,26 @@ const PROVIDERS = new Map([
   ['50726f74-6f6e-5061-7373-50726f746f6e', 'Proton Pass'],
 ]);
 
-/** A name to show. An AAGUID is only a claim, so nothing is decided by it. */
+/** What the app says of providers, by AAGUID. */
+export type OwnProviders = Pick<WebauthnOptions, 'providerNames' | 'providerIcons'>;
+
+function ownFor(aaguid: string, own: Record<string, string> = {}): string | undefined {
+  return Object.entries(own).find(([key]) => aaguidIn(key) === aaguid.replaceAll('-', ''))?.[1];
+}
+
+/** A name and an icon to show. An AAGUID is only a claim, so nothing is decided by it. */
 export async function providerOf(
-  names: Record<string, string>,
+  { providerNames, providerIcons }: OwnProviders,
   { attestation }: Party,
   aaguid: string,
-): Promise<string | null> {
-  const own = Object.entries(names).find(([key]) => aaguidIn(key) === aaguid.replaceAll('-', ''));
-  const known = own?.[1] ?? PROVIDERS.get(aaguid);
-  if (known) return known;
+): Promise<{ provider: string | null; icon?: string }> {
+  const name = ownFor(aaguid, providerNames) ?? PROVIDERS.get(aaguid);
   // A list without names is better than none while metadata is unavailable.
   const entry = await attestation.metadata?.findByAaguid(aaguid).catch(() => null);
-  return entry?.metadataStatement?.description ?? null;
+  // Any other address would tell its host who looks at the list.
+  const listed = entry?.icon?.startsWith('data:image/') ? entry.icon : undefined;
+  const icon = ownFor(aaguid, providerIcons) ?? listed;
+  return { provider: name ?? entry?.metadataStatement?.description ?? null, ...(icon && { icon }) };
 }
 
 /** The 32 hex digits of an AAGUID, however it is written. */

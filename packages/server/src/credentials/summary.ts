@@ -1,6 +1,6 @@
 import type { Party } from '../../../core/src/internal.js';
 import type { Disabler, StoredCredential } from '../contracts/store.js';
-import { providerOf } from './providers.js';
+import { providerOf, type OwnProviders } from './providers.js';
 
 /** A passkey as its owner, or an admin, is shown it. Dates are in ISO 8601. */
 export interface CredentialSummary {
@@ -10,6 +10,8 @@ export interface CredentialSummary {
   label: string | null;
   /** Such as "Windows Hello"; `null` if the model is unknown. */
   provider: string | null;
+  /** The provider's icon, as a path or a data URL, if the app or the metadata has one. */
+  icon?: string;
   aaguid: string;
   transports: string[];
   /** Whether it is backed up; `null` if unknown. */
@@ -24,14 +26,14 @@ export interface CredentialSummary {
 export function summarise(
   credentials: StoredCredential[],
   party: Party,
-  providerNames: Record<string, string> = {},
+  providers: OwnProviders,
 ): Promise<CredentialSummary[]> {
   return Promise.all(
     credentials.map(async ({ key, id, label, aaguid, transports, disabled, ...rest }) => ({
       key,
       id,
       label,
-      provider: await providerOf(providerNames, party, aaguid),
+      ...(await providerOf(providers, party, aaguid)),
       aaguid,
       transports,
       synced: rest.backupState,

@@ -6,7 +6,8 @@ import type { Disabler } from '../contracts/store.js';
 import type { Change } from '../credentials/changes.js';
 import type { EnrollmentLink } from '../credentials/links.js';
 import { summarise, type CredentialSummary } from '../credentials/summary.js';
-import { isLocked } from '../store/rules.js';
+import { isLocked, judgeWithdrawal } from '../store/rules.js';
+import { servesAdmin } from './admin.js';
 import type { Call, Flow, Target } from './runtime.js';
 import { targetOf } from './target.js';
 
@@ -35,23 +36,31 @@ function checkIsKnown({ user, credentials }: Target): void {
   if (!user && credentials.length === 0) throw new WebauthnError('user_not_found');
 }
 
-/** `current` marks the passkey of this login, whose removal ends it. */
-export const listPasskeys: Flow<{ credentials: (CredentialSummary & { current: boolean })[] }> = {
+interface Listing {
+  credentials: (CredentialSummary & {
+    /** Marks the passkey of this login, whose removal ends it. */
+    current: boolean;
+    /** Marks the one whose removal would be refused, as the last way in. */
+    last?: true;
+  })[];
+  links?: Omit<EnrollmentLink, 'url'>[];
+}
+
+export const listPasskeys: Flow<Listing> = {
   operation: 'inspect',
   async run(call) {
+    const { runtime, endpoint } = call;
     const target = targetOf(call);
     checkIsKnown(target);
-    const summaries = await summarise(
-      target.credentials,
-      call.party,
-      call.runtime.options.providerNames,
-    );
-    return {
-      credentials: summaries.map((one) => ({
-        ...one,
-        current: one.key === call.identity?.passkey,
-      })),
-    };
+    const keepOne = keepsOne(call, 'remove');
+    const summaries = await summarise(target.credentials, call.party, runtime.options);
+    const credentials = summaries.map((one) => ({
+      ...one,
+      current: one.key === call.identity?.passkey,
+      ...(judgeWithdrawal(summaries, one.key, keepOne) !== 'done' && { last: true as const }),
+    }));
+    if (!servesAdmin(runtime, endpoint)) return { credentials };
+    return { credentials, links: await runtime.links.openFor(target.owner) };
   },
 };
 

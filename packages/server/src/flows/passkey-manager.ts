@@ -65,7 +65,7 @@ export class PasskeyManager {
   ): Promise<CredentialSummary[]> {
     const { runtime, owner } = await this.#scope(userId, options);
     const held = await runtime.store.listCredentials(owner);
-    return summarise(held, runtime.tenants.byId(owner.rpId), runtime.options.providerNames);
+    return summarise(held, runtime.tenants.byId(owner.rpId), runtime.options);
   }
 
   /** Gives one of a user's passkeys a label, or none. */

@@ -49,7 +49,7 @@ const DENIALS = [
 async function judge(call: Call, flow: Flow<unknown>): Promise<Operation> {
   try {
     await admit(call);
-    call.subject = await findTarget(call);
+    if (!flow.isAboutNobody) call.subject = await findTarget(call);
     const operation = typeof flow.operation === 'string' ? flow.operation : flow.operation(call);
     call.runtime.policy.enforce(operation, call);
     return operation;

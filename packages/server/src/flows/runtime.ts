@@ -102,6 +102,8 @@ export interface Call extends Visit {
 /** The work of one route. It runs only if the table allows its operation. */
 export interface Flow<Result> {
   operation: Operation | ((call: Call) => Operation);
+  /** Leaves the endpoint's guesser unasked. */
+  isAboutNobody?: boolean;
   run(call: Call): Promise<Result>;
   /** Cleans up after a caller who may not run it. */
   onDenied?(call: Call): Promise<void>;

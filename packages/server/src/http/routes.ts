@@ -5,6 +5,7 @@ import type { HttpMethod } from '../config/route-options.js';
 import type { Exchange } from '../contracts/exchange.js';
 import type { CeremonyResult } from '../contracts/handlers.js';
 import type { Reply } from '../contracts/reply.js';
+import { isSearch, searchUsers } from '../flows/admin.js';
 import { finishEnrolment, startEnrolment } from '../flows/enrolment.js';
 import { finishLogin, logOut, startLogin } from '../flows/login.js';
 import {
@@ -58,10 +59,22 @@ function route<Outcome>(
 /** A route whose reply is its flow's result, with the signals that it gathered. */
 function plainRoute(place: Omit<Route, 'answer'>, flow: Flow<object | void>, status = 200): Route {
   const toReply: Flow<Reply> = {
-    operation: flow.operation,
+    ...flow,
     run: async (call) => okReply(status, (await flow.run(call)) ?? {}, call.signals),
   };
   return route(place, toReply, async (_runtime, _endpoint, _exchange, reply) => reply);
+}
+
+function listRoute(place: Omit<Route, 'answer'>): Route {
+  const [list, search] = [plainRoute(place, listPasskeys), plainRoute(place, searchUsers)];
+  return {
+    ...place,
+    answer: (runtime, exchange) =>
+      (isSearch(runtime, place.endpoint, exchange.request) ? search : list).answer(
+        runtime,
+        exchange,
+      ),
+  };
 }
 
 function ceremonyRoutes(
@@ -109,7 +122,7 @@ function routesOfEndpoint(endpoint: Endpoint): Route[] {
       return [plainRoute({ endpoint, action: 'logout', method, path }, logOut)];
     case 'credentials':
       return [
-        plainRoute({ endpoint, action: 'list', method: 'GET', path }, listPasskeys),
+        listRoute({ endpoint, action: 'list', method: 'GET', path }),
         plainRoute({ endpoint, action: 'update', method: 'PATCH', path: one }, updatePasskey),
         plainRoute({ endpoint, action: 'remove', method: 'DELETE', path: one }, removePasskey),
       ];

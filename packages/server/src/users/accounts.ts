@@ -2,6 +2,7 @@ import { configurationError } from '../../../core/src/internal.js';
 import {
   UsernameTakenError,
   type Account,
+  type SearchContext,
   type SignUpContext,
   type SignUpInput,
   type TenantContext,
@@ -27,6 +28,23 @@ export class Accounts {
 
   byName(name: string, rpId: string): Promise<Account | null> {
     return this.#find('findByName', name, rpId);
+  }
+
+  get canSearch(): boolean {
+    return this.provider.search !== undefined;
+  }
+
+  /** One page of the provider's search or, if it has none, the user of exactly this name. */
+  async search(text: string, rpId: string, page: SearchContext): Promise<Account[]> {
+    if (!this.canSearch) {
+      const account = text === '' ? null : await this.byName(text, rpId);
+      return account ? [account] : [];
+    }
+    const { timeout, hasTenants } = this.settings;
+    const users = await withDeadline('userProvider.search', timeout, async () =>
+      this.provider.search?.(text, hasTenants ? { ...page, rpId } : page),
+    );
+    return (users ?? []).slice(0, page.limit).map((user) => this.describe(user));
   }
 
   canonicalName(name: string): string {

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import {
   UsernameTakenError,
+  type SearchContext,
   type UserDescription,
   type UserProvider,
 } from '../contracts/user-provider.js';
@@ -27,6 +28,20 @@ export class MemoryUserProvider implements UserProvider<MemoryUser> {
 
   async findByName(name: string): Promise<MemoryUser | null> {
     return this.#byName.get(name.toLowerCase()) ?? null;
+  }
+
+  /** Finds the text in names and display names, in any case. The order is the names'. */
+  async search(text: string, { limit, after }: SearchContext): Promise<MemoryUser[]> {
+    const wanted = text.toLowerCase();
+    const last = after === undefined ? '' : this.#byId.get(after)?.name.toLowerCase();
+    return [...this.#byName]
+      .filter(([key]) => last !== undefined && key > last)
+      .filter(
+        ([key, user]) => key.includes(wanted) || user.displayName.toLowerCase().includes(wanted),
+      )
+      .sort(([a], [b]) => (a < b ? -1 : 1))
+      .slice(0, limit)
+      .map(([, user]) => user);
   }
 
   describe(user: MemoryUser): UserDescription {

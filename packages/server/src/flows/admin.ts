@@ -1,0 +1,63 @@
+import { isObject } from '../../../core/src/internal.js';
+import { parseSearchQuery } from '../ceremonies/bodies.js';
+import type { Endpoint, EndpointKind } from '../config/endpoints.js';
+import type { HttpRequest } from '../contracts/exchange.js';
+import type { Account } from '../contracts/user-provider.js';
+import type { Flow, Runtime } from './runtime.js';
+
+type Wiring = Pick<Runtime, 'endpoints' | 'slots' | 'options'>;
+
+const PAGE_SIZE = 20;
+
+/** The route parameter that names an endpoint's user. */
+export function userParamOf({ slots }: Wiring, endpoint: Endpoint): string | undefined {
+  return slots.get(endpoint.userEntityGuesser)?.routeParam;
+}
+
+/** The endpoint of this kind for the admin's page: its paths name the user, and nothing else. */
+export function adminEndpointOf(wiring: Wiring, kind: EndpointKind): Endpoint | undefined {
+  const fitting = wiring.endpoints.filter((one) => {
+    const param = userParamOf(wiring, one);
+    const segments = [one.path, one.optionsPath, one.resultPath].join('/').split('/');
+    const isFillable = segments.every((part) => !part.startsWith(':') || part === `:${param}`);
+    return one.kind === kind && param !== undefined && isFillable && one.admin !== false;
+  });
+  return fitting.find(({ admin }) => admin) ?? fitting[0];
+}
+
+/** Whether this credentials controller also answers a search, and lists links. */
+export function servesAdmin(wiring: Wiring, { admin, key }: Endpoint): boolean {
+  const { pages } = wiring.options;
+  const hasPage = typeof pages === 'object' && pages.admin === true;
+  return admin ?? (hasPage && adminEndpointOf(wiring, 'credentials')?.key === key);
+}
+
+/** A search uses the list's own route, with `-` for the user, so that whatever guards one guards both. */
+export function isSearch(wiring: Wiring, endpoint: Endpoint, request: HttpRequest): boolean {
+  const { params, query } = request;
+  if (!isObject(query) || query.search === undefined || !servesAdmin(wiring, endpoint))
+    return false;
+  return isObject(params) && params[userParamOf(wiring, endpoint) ?? ''] === '-';
+}
+
+interface Found {
+  users: Pick<Account, 'id' | 'name' | 'displayName'>[];
+  /** Asks for the next page, if there may be one. */
+  after: string | null;
+  /** Whether only a whole name is found, since the provider has no `search`. */
+  exact: boolean;
+}
+
+export const searchUsers: Flow<Found> = {
+  operation: 'search',
+  isAboutNobody: true,
+  async run({ runtime: { accounts, limits }, party, request }) {
+    const { text, after } = parseSearchQuery(request.query, limits);
+    const found = await accounts.search(text, party.id, { limit: PAGE_SIZE, after });
+    return {
+      users: found.map(({ id, name, displayName }) => ({ id, name, displayName })),
+      after: found[PAGE_SIZE - 1]?.id ?? null,
+      exact: !accounts.canSearch,
+    };
+  },
+};
