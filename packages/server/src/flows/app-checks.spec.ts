@@ -9,7 +9,9 @@ const nest = (status, response?) => errorWith({ status, response, getStatus: () 
 describe("the app's user checker", () => {
   async function start(check) {
     const checkUser = jest.fn(check);
-    const site = await startSite({ firewall: { userChecker: { checkUser } } });
+    const site = await startSite({
+      firewall: { userChecker: { checkUser }, secondFactor: { enabled: true } },
+    });
     return { ...site, checkUser, browser: new Browser() };
   }
 
@@ -29,6 +31,22 @@ describe("the app's user checker", () => {
     expect(await browser.user()).toBeNull();
     expect(logs.at(-1)).toContain('firewall.userChecker threw "Banned."');
     expect(events[0].error.cause).toBe(cause);
+  });
+
+  it('also refuses a second factor, and a verification that is finished as a login', async () => {
+    const { passkeyOf, browser, route, service } = await start(() =>
+      Promise.reject(new Error('Banned.')),
+    );
+    route('/first', (request, response) =>
+      service.requireSecondFactor({ request, response }, 'ada'),
+    );
+    route('/in', (request, response) => service.finishLogin({ request, response }, 'open'));
+    const device = await passkeyOf('ada');
+    const replies = [
+      await browser.post('/in', device.get(await browser.options('/verify'))),
+      await browser.post('/login/second-factor', device.get((await browser.post('/first')).body)),
+    ];
+    expect(replies.map(({ code }) => code)).toEqual(['login_refused', 'login_refused']);
   });
 
   it('that refuses a sign-up leaves the account, and no login', async () => {

@@ -106,6 +106,16 @@ describe('an enrolment', () => {
       (await browser.post('/users/ada/enrol', silent.create(await ask('/users/ada/enrol')))).code,
     ).toBe('ok');
   });
+
+  it.each([
+    ['always', 'ok'],
+    [true, 'user_not_present'],
+  ])('that is silent unannounced, with conditionalCreate: %s, gives %s', async (offer, code) => {
+    const profile = { conditionalCreate: offer };
+    const { loggedIn } = await startSite({ endpoints: { 'creation.own': { profile } } });
+    const silent = newDevice({ userPresent: false, userVerified: false });
+    expect((await (await loggedIn('ada')).create('/enrol', silent)).code).toBe(code);
+  });
 });
 
 describe('an enrolment link', () => {

@@ -107,6 +107,14 @@ describe('a second factor', () => {
     expect(logs.at(-1)).toContain('No user is waiting');
   });
 
+  it('awaits the user as the provider spells their id', async () => {
+    const { browser, device, users } = await start();
+    const findById = users.findById.bind(users);
+    users.findById = (id) => findById(id.toLowerCase());
+    const { body: options } = await browser.post('/first/ADA');
+    expect((await browser.post(PATH, device.get(options))).code).toBe('ok');
+  });
+
   it('is not awaited in a session that its note was copied to', async () => {
     const { browser, route } = await start();
     route('/renew', async (request) => {

@@ -15,6 +15,7 @@ describe("a login that is resumed from the app's token", () => {
   });
 
   it.each([
+    [undefined, 'name no user'],
     [{ ...HOME }, 'name no user'],
     [{ userId: 'nobody', ...HOME }, 'has ended'],
     [{ userId: 'ada', rpId: 'example.org' }, 'another tenant'],

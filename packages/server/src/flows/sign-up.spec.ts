@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import { describe, expect, it, jest } from '@jest/globals';
 import { Browser, HOME, newDevice, startSite } from '../../../../test/support/site.js';
 
@@ -63,7 +64,7 @@ describe('a user whom the provider cannot remove', () => {
 describe('two sign-ups with one credential ID', () => {
   async function start() {
     const site = await startSite();
-    const [browser, credentialId] = [new Browser(), Buffer.alloc(16, 1).toString('base64url')];
+    const [browser, credentialId] = [new Browser(), randomBytes(16).toString('base64url')];
     const answerAs = async (username) => {
       const options = await browser.options('/register', { username });
       return (await browser.post('/register', newDevice().create(options, { credentialId }))).code;

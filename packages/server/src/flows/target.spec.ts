@@ -1,5 +1,5 @@
 import { describe, expect, it, jest } from '@jest/globals';
-import { Browser, HOME, startSite } from '../../../../test/support/site.js';
+import { Browser, HOME, newDevice, startSite } from '../../../../test/support/site.js';
 
 const PATH = '/users/x/enrol';
 const inSession = (request, { users }) => users.findOneByUserId(request.session.passport && 'ada');
@@ -35,6 +35,24 @@ describe("another user, whom a guesser finds in the caller's session", () => {
   });
 });
 
+describe('another user, whom a guesser finds in the body,', () => {
+  it.each([
+    ['counts as named, and needs no step-up', () => true, 'ok'],
+    [
+      'does not if it fails to find the caller that way',
+      (id) => id === 'ada',
+      'verification_required',
+    ],
+  ])('%s', async (_, finds, code) => {
+    const { loggedIn } = await start(({ body }, { users }) =>
+      finds(body.for) ? users.findOneByUserId(body.for) : Promise.reject(new Error('Unknown.')),
+    );
+    const [browser, body] = [await loggedIn('bob'), { for: 'ada' }];
+    await browser.post(PATH, { ...newDevice().create(await browser.options(PATH, body)), ...body });
+    expect((await browser.post(`${PATH}/options`, body)).code).toBe(code);
+  });
+});
+
 describe('a guesser', () => {
   const ada = (_, { users }) => users.findOneByUserId('ada');
 
@@ -47,6 +65,12 @@ describe('a guesser', () => {
     const { loggedIn, findUserEntity } = await start(ada, {}, place);
     await (id ? await loggedIn(id) : new Browser()).options(path);
     expect(findUserEntity).toHaveBeenCalledTimes(times);
+  });
+
+  it('that finds nobody to enrol is not asked about disabled accounts', async () => {
+    const { findUserEntity } = await start(() => null);
+    expect((await new Browser().options(PATH)).errorCode).toBe('user_not_found');
+    expect(findUserEntity).toHaveBeenCalledTimes(1);
   });
 
   it("is asked once for a link, though the caller is not the link's user", async () => {

@@ -84,6 +84,12 @@ describe.each([true, false])("an app's own token (stateless: %s)", (stateless) =
     expect(logs.filter((line) => /^warn .*no tenant.*as rpId/.test(line))).toHaveLength(count);
   });
 
+  it('that is void is not warned of', async () => {
+    const { logs } = await startSite({ firewall: { stateless, tokenResolver } });
+    expect((await new Browser().bearing({ userId: 'nobody' }).get('/member')).code).toBe(OUT);
+    expect(logs.join()).not.toContain('no tenant');
+  });
+
   it('is not renewed by an enrolment', async () => {
     const { passkeyOf, loggedIn, results } = await startSite({
       firewall: { stateless, tokenResolver },
@@ -106,7 +112,7 @@ describe('a stateless login', () => {
     const request = requestBy(undefined);
     const [token, proof] = [tokenWith(), tokenWith({ credentialKey: 'spare' })];
     await logins.prove({ request }, proof);
-    expect(await identities.identify(request)).toBeNull();
+    expect(await identities.callerOf(request)).toEqual({ kind: 'anonymous' });
     await logins.logIn({ request }, accounts.describe(user), token);
     expect(request.user).toBe(user);
     expect(await identities.identify(request)).toMatchObject({

@@ -37,6 +37,14 @@ describe("a user that the app's own middleware has set", () => {
     expect(Object.values(sessions.sessions).join()).not.toContain('userVerified');
   });
 
+  it('adds nothing to its session where there is one tenant', async () => {
+    const { sessions } = await startWith(ONE_TENANT);
+    const browser = new Browser();
+    await browser.get('/visit');
+    expect((await browser.get('/facts')).code).toBe('ok');
+    expect(Object.values(sessions.sessions).join()).not.toContain('webauthn');
+  });
+
   it('is tied to the first tenant that sees its session, and starts none', async () => {
     await startWith({});
     const browser = new Browser();
@@ -102,6 +110,48 @@ describe("a socket's handshake, judged again", () => {
     );
     request.session.userId = 'ada';
     expect(await kindAfterRefresh(runtime, request)).toBe(kind);
+  });
+
+  it.each([
+    [{ passport: { user: 'ada' } }, 'loggedIn'],
+    [{ passport: { user: 'ada' }, userId: 'ada' }, 'loggedIn'],
+    [{ passport: {} }, 'void'],
+  ])("follows Passport's login into the store, which holds %j", async (kept, kind) => {
+    const resolveToken = ({ session: { userId } }) => ({ userId });
+    const { runtime, user } = await startRuntime({ firewall: { tokenResolver: { resolveToken } } });
+    const request = requestBy(
+      user,
+      null,
+      storeWith((_, done) => done(null, kept)),
+    );
+    request.session.passport = { user: 'ada' };
+    expect(await kindAfterRefresh(runtime, request)).toBe(kind);
+  });
+
+  it("holds a guard's user whose session was never stored", async () => {
+    const { runtime, user } = await startRuntime();
+    const request = requestBy(user, null, { ...storeWith((_, done) => done()), headers: {} });
+    expect(await kindAfterRefresh(runtime, request)).toBe('loggedIn');
+  });
+
+  it('ends with its session, however its cookie was spelled', async () => {
+    const { runtime, user } = await startRuntime();
+    const request = requestBy(user, tokenWith(), {
+      ...storeWith((_, done) => done()),
+      headers: { cookie: 'odd' },
+    });
+    expect(await kindAfterRefresh(runtime, request)).toBe('void');
+  });
+
+  it('has no login to lose if the resolver refuses it', async () => {
+    const resolveToken = () => Promise.reject(new Error('Expired.'));
+    const { runtime } = await startRuntime({ firewall: { tokenResolver: { resolveToken } } });
+    const request = requestBy(
+      undefined,
+      null,
+      storeWith((_, done) => done()),
+    );
+    expect(await kindAfterRefresh(runtime, request)).toBe('anonymous');
   });
 
   it("keeps a guard's claims, and fails in an outage", async () => {

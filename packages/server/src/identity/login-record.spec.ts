@@ -16,6 +16,14 @@ describe("a session's record", () => {
     expect([readRecord(request), readRecord({ headers: {} })]).toEqual([null, null]);
   });
 
+  it("goes with a copy of Passport's member, though without its facts", () => {
+    const session = { passport: { user: 'ada' } };
+    writeRecord({ session }, { ...record, token: tokenWith() });
+    expect(readRecord({ session: { passport: session.passport } })).toEqual(record);
+    writeRecord({ session }, null);
+    expect(session).toStrictEqual({ passport: { user: 'ada' } });
+  });
+
   it.each(['id', 'stamp', 'state', 'userId', 'rpId', 'passkey', 'since'])(
     'has ended if its %s cannot be read',
     (name) => {

@@ -3,7 +3,7 @@ import { tokenWith } from '../../../../test/support/runtime.js';
 import { MemoryStore } from '../store/memory-store.js';
 import { Secret } from '../store/secret.js';
 import { beforeReply } from './before-reply.js';
-import { ProofCookie } from './proof-cookie.js';
+import { ProofCookie, scopeOf } from './proof-cookie.js';
 
 const scope = { rpId: 'example.com', userId: 'ada', passkey: 'key', login: 'one' };
 
@@ -39,6 +39,12 @@ describe("a step-up's cookie", () => {
     for (const header of [undefined, `my${cookie}`, cookie.replace('.01.', '.11.')]) {
       expect(await read(header)).toBeNull();
     }
+  });
+
+  it('needs a tenant and a login to be tied to', () => {
+    const scopeAt = (rpId, request) => scopeOf(request, rpId, 'ada', null);
+    expect(scopeAt('example.com', { sessionID: 'a' })).toMatchObject({ userId: 'ada' });
+    expect([scopeAt(null, { sessionID: 'a' }), scopeAt('example.com', {})]).toEqual([null, null]);
   });
 
   it.each([

@@ -14,7 +14,8 @@ async function start() {
     site.route('/renew', async (request) => {
       const old = { ...request.session };
       await call(request, 'regenerate');
-      Object.assign(request.session, await copy(old, request));
+      const copied = await copy(old, request);
+      Object.assign(request.session, copied);
     });
   const kept = () => Object.values(site.sessions.sessions).map((json) => JSON.parse(json));
   return { ...site, device, renewWith, kept, browser: await site.loggedIn(device) };
@@ -23,6 +24,11 @@ async function start() {
 describe('a session that the app renews', () => {
   it.each([
     ["Passport's user", ({ passport }) => ({ passport })],
+    ['its id alone', () => ({ passport: { user: 'ada' } })],
+    [
+      'its id alone, after a second renewal,',
+      (_, request) => call(request, 'regenerate').then(() => ({ passport: { user: 'ada' } })),
+    ],
     ['the record too', ({ passport, webauthn }) => ({ passport, webauthn })],
   ])('with %s loses its facts, and stays tied to its passkey', async (_, copy) => {
     const { browser, renewWith, service, device, kept } = await start();
@@ -40,6 +46,28 @@ describe('a session that the app renews', () => {
     await browser.post('/renew');
     await service.removeCredential('ada', device.key, ANYWAY);
     expect([await browser.at('example.org').user(), await browser.user()]).toEqual([null, 'bob']);
+  });
+
+  it('for a stand-in stays tied to the passkey, also after req.logIn(req.user)', async () => {
+    const { browser, renewWith, route, service, device } = await start();
+    renewWith(({ passport }) => ({ passport: { ...passport, user: 'bob' } }));
+    route('/again', (request) => logIn(request, request.user));
+    await browser.post('/renew');
+    await browser.post('/again');
+    expect(await browser.user()).toBe('bob');
+    await service.removeCredential('ada', device.key, ANYWAY);
+    expect(await browser.user()).toBeNull();
+  });
+
+  it('is held to its passkey for the rest of that request', async () => {
+    const { browser, route, service, device } = await start();
+    route('/renew', async (request) => {
+      await call(request, 'regenerate');
+      request.session.passport = { user: 'ada' };
+      await service.removeCredential('ada', device.key, ANYWAY);
+      return [await service.isGranted(request, 'IS_AUTHENTICATED_FULLY')];
+    });
+    expect((await browser.post('/renew')).body).toEqual([false]);
   });
 
   it.each(['ada', 'bob'])('for %s holds no login if it had ended meanwhile', async (user) => {
@@ -103,6 +131,21 @@ describe('a session that the app', () => {
     });
     await browser.post('/reload');
     expect(kept().map(({ cart }) => cart)).toEqual(carts);
+  });
+
+  it('changes is looked up once more, and no oftener', async () => {
+    const { browser, route, sessions } = await start();
+    route('/cart', ({ session }) => void (session.cart = 1));
+    const get = jest.spyOn(sessions, 'get');
+    await browser.post('/cart');
+    expect(get).toHaveBeenCalledTimes(2);
+  });
+
+  it('changes at another tenant revives no login', async () => {
+    const { browser, route, sessions } = await start();
+    route('/slow', ({ session }) => (sessions.clear(), (session.cart = 1)));
+    await browser.at('example.org').post('/slow');
+    expect(await browser.user()).toBeNull();
   });
 
   it('sends back in another spelling revives no login', async () => {
