@@ -1,3 +1,4 @@
+import { setTimeout } from 'node:timers/promises';
 import { describe, expect, it, jest } from '@jest/globals';
 import { Browser, HOME, newDevice, startSite } from '../../../../test/support/site.js';
 
@@ -71,6 +72,19 @@ describe('an enrolment link', () => {
     const replaces = (await admin.token()).credentialKey;
     await admin.create('/enrol', device, { replaces });
     expect([await stateOf(proved), await stateOf(hers)]).toEqual([INVALID, INVALID]);
+  });
+
+  it.each([
+    ['an admin', '/users/ada/enrol', INVALID],
+    ['its owner', '/enrol', 'ok'],
+  ])('that is older than a passkey which %s replaces at %s is %s', async (_, path, state) => {
+    const { service, passkeyOf, loggedIn } = await startSite();
+    const link = await service.issueEnrollmentLink('ada', HOME);
+    await setTimeout(2);
+    const device = await passkeyOf('ada');
+    const browser = await loggedIn(path === '/enrol' ? device : 'root');
+    expect((await browser.create(path, device, { replaces: device.key })).code).toBe('ok');
+    expect(await stateOf(link)).toBe(state);
   });
 
   it.each([

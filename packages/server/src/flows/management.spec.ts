@@ -98,6 +98,14 @@ describe("a user's passkeys", () => {
     expect(await own.change(first, { disabled: true })).toBe('last_credential');
   });
 
+  it('are listed with the last way in marked', async () => {
+    const { own, second } = await start();
+    const marks = async () => (await own.list()).body.credentials.map(({ last }) => last);
+    expect(await marks()).toEqual([undefined, undefined]);
+    await own.change(second, { disabled: true });
+    expect(await marks()).toEqual([true, undefined]);
+  });
+
   it('may all go where the endpoint allows it', async () => {
     const { own, first, second } = await start({
       endpoints: { 'credentials.own': { allowLastRemoval: true } },

@@ -49,6 +49,14 @@ describe('a session that lives in its cookie', () => {
     expect([await browser.user(), await thief.user()]).toEqual([null, null]);
   });
 
+  it('and gets a new login ends the copies of the old one', async () => {
+    const { loggedIn, device } = await start();
+    const browser = await loggedIn('bob');
+    const thief = browser.copy();
+    await browser.prove('/login', device);
+    expect([await browser.user(), await thief.user()]).toEqual(['ada', null]);
+  });
+
   it("keeps the app's data at Passport's logout", async () => {
     const { loggedIn, route } = await start();
     route('/cart', ({ session }) => [(session.cart = (session.cart ?? 0) + 1)]);

@@ -1,6 +1,6 @@
 import { describe, expect, it, jest } from '@jest/globals';
 import { requestBy, startRuntime, tokenWith } from '../../../../test/support/runtime.js';
-import { HOME, tokenResolver } from '../../../../test/support/site.js';
+import { Browser, HOME, startSite, tokenResolver } from '../../../../test/support/site.js';
 
 const bearing = (claims, user?) =>
   requestBy(user, null, { headers: { authorization: JSON.stringify({ ...HOME, ...claims }) } });
@@ -45,6 +45,39 @@ describe.each([true, false])("a guard's claims beside the token (stateless: %s)"
     const kindWith = async (sub) =>
       (await identities.callerOf(bearing({ userId: 7 }, { sub }))).kind;
     expect([await kindWith('idp|1'), await kindWith('bob@mail')]).toEqual(['loggedIn', 'void']);
+  });
+});
+
+describe("a guard's claims", () => {
+  async function startWith(claims) {
+    const site = await startSite({ firewall: { stateless: true, tokenResolver } });
+    const seat = (request, _, next) => {
+      request.user = claims;
+      next();
+    };
+    site.route('/pay', () => {}, seat, site.webauthn.isGranted('IS_AUTHENTICATED_FULLY'));
+    const pay = async () =>
+      (await new Browser().bearing({ userId: 'ada', ...HOME }).get('/pay')).code;
+    return { ...site, pay };
+  }
+
+  it('that name no account are warned of once', async () => {
+    const { pay, logs } = await startWith({ sub: 'idp|1' });
+    expect([await pay(), await pay()]).toEqual(['ok', 'ok']);
+    expect(logs).toEqual([expect.stringMatching(/^warn .*name no account.*as userId/)]);
+  });
+
+  it("that name a disabled account are still another's", async () => {
+    const { pay, passkeyOf, users } = await startWith({ sub: 'bob' });
+    await passkeyOf('bob');
+    await users.remove(await users.findById('bob'));
+    expect(await pay()).toBe('not_authenticated');
+  });
+
+  it("that hold the user's own name cost no look-up", async () => {
+    const { pay, users } = await startWith({ email: 'ada@mail' });
+    const findByName = jest.spyOn(users, 'findByName');
+    expect([await pay(), findByName.mock.calls]).toEqual(['ok', []]);
   });
 });
 

@@ -1,6 +1,7 @@
 import { describe, expect, it, jest } from '@jest/globals';
 import { requestBy, startRuntime, tokenWith } from '../../../../test/support/runtime.js';
 import { Browser, ONE_TENANT, startSite } from '../../../../test/support/site.js';
+import { markFresh } from './fresh-users.js';
 
 describe("a user that the app's own middleware has set", () => {
   async function startWith(options) {
@@ -54,6 +55,27 @@ describe("a user that the app's own middleware has set", () => {
     expect((await browser.get('/facts')).code).toBe('ok');
     expect((await browser.at('example.org').get('/facts')).code).toBe('not_authenticated');
     expect((await browser.at('example.net').get('/facts')).code).toBe('ok');
+  });
+});
+
+describe("a user whom the app's own serializer has restored", () => {
+  it.each([
+    [tokenWith(), 'void'],
+    [tokenWith({ loginCredentialKey: null }), 'void'],
+    [null, 'loggedIn'],
+  ])('must be known to the provider only if they have used a passkey (%#)', async (token, kind) => {
+    const { runtime, user, users } = await startRuntime();
+    await users.remove(user);
+    expect((await runtime.identities.callerOf(requestBy(user, token))).kind).toBe(kind);
+  });
+
+  it("keeps their object, and has the provider's roles, for one look-up", async () => {
+    const { runtime, user } = await startRuntime();
+    const copy = { ...user, roles: ['ROLE_OLD'] };
+    expect(await runtime.identities.identify(requestBy(copy, tokenWith()))).toMatchObject({
+      account: { user: copy, roles: ['ROLE_A'] },
+      isFresh: true,
+    });
   });
 });
 
@@ -126,6 +148,15 @@ describe("a socket's handshake, judged again", () => {
     );
     request.session.passport = { user: 'ada' };
     expect(await kindAfterRefresh(runtime, request)).toBe(kind);
+  });
+
+  it("has the provider's user loaded anew, and keeps an object of the app's", async () => {
+    const { runtime, user, users } = await startRuntime();
+    const [loaded, restored] = [requestBy(user), requestBy(user)];
+    markFresh(loaded, user);
+    const renamed = await users.create({ id: 'ada', name: 'lovelace' });
+    for (const request of [loaded, restored]) await runtime.identities.refresh(request);
+    expect([loaded.user, restored.user]).toEqual([renamed, user]);
   });
 
   it("holds a guard's user whose session was never stored", async () => {

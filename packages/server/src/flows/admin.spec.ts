@@ -1,0 +1,87 @@
+import { describe, expect, it } from '@jest/globals';
+import { startRuntime } from '../../../../test/support/runtime.js';
+import { HOME, startSite } from '../../../../test/support/site.js';
+import { CurrentUserEntityGuesser, RouteParamUserEntityGuesser } from '../users/guessers.js';
+import { adminEndpointOf } from './admin.js';
+
+const SEARCH = '/users/-/passkeys?search=';
+const marked = (admin) => ({ endpoints: { 'credentials.admin': { admin } } });
+
+async function start(options = marked(true)) {
+  const site = await startSite(options);
+  return { ...site, admin: await site.loggedIn('root') };
+}
+
+describe("an admin's search", () => {
+  it('shows ids and names alone, and only to an admin', async () => {
+    const { admin, loggedIn } = await start();
+    const { users, after, exact } = (await admin.get(`${SEARCH}ada`)).body;
+    expect(users).toEqual([{ id: 'ada', name: 'ada@mail', displayName: 'ada@mail' }]);
+    expect([after, exact]).toEqual([null, false]);
+    expect((await (await loggedIn('bob')).get(`${SEARCH}ada`)).code).toBe('access_denied');
+  });
+
+  it('comes in pages of twenty', async () => {
+    const { admin, users } = await start();
+    for (let n = 10; n <= 30; n++) await users.create({ id: `${n}`, name: `kim${n}` });
+    const { body: first } = await admin.get(`${SEARCH}kim`);
+    expect([first.users.length, first.after]).toEqual([20, '29']);
+    expect((await admin.get(`${SEARCH}kim&after=29`)).body.users).toMatchObject([{ id: '30' }]);
+  });
+
+  it('finds whole names where the provider has no search, and says so', async () => {
+    const { admin, users } = await start();
+    users.search = undefined;
+    const { body } = await admin.get(`${SEARCH}ada@mail`);
+    expect(body).toMatchObject({ users: [{ id: 'ada' }], exact: true });
+  });
+
+  it('needs both a text, and "-" in the place of the user', async () => {
+    const { admin } = await start();
+    expect((await admin.get('/users/-/passkeys')).code).toBe('user_not_found');
+    expect((await admin.get('/users/ada/passkeys?search=bob')).body.credentials).toEqual([]);
+  });
+
+  it.each([
+    [{}, false],
+    [{ pages: true }, false],
+    [{ pages: {} }, false],
+    [{ pages: { admin: true } }, true],
+    [marked(true), true],
+  ])('and a list of open links are served with %j: %s', async (options, isServed) => {
+    const { admin, service } = await start(options);
+    const { key, expiresAt } = await service.issueEnrollmentLink('ada', HOME);
+    expect((await admin.get(SEARCH)).code).toBe(isServed ? 'ok' : 'user_not_found');
+    const { links } = (await admin.get('/users/ada/passkeys')).body;
+    expect(links).toEqual(isServed ? [{ key, expiresAt }] : undefined);
+    expect((await admin.get('/passkeys')).body).not.toHaveProperty('links');
+  });
+});
+
+describe("the endpoint for the admin's page", () => {
+  const access = ['ROLE_ADMIN'];
+  const named = (path, admin?) => ({
+    access,
+    path,
+    admin,
+    userEntityGuesser: new RouteParamUserEntityGuesser(),
+  });
+  const [a, b] = [named('/a/:user_id'), named('/b/:user_id')];
+
+  it.each([
+    ['the first that names a user', { a, b }, 'a'],
+    ['one that is marked for it', { a, b: named(b.path, true) }, 'b'],
+    ['none that is marked against it', { a: named(a.path, false), b }, 'b'],
+    ['none with another parameter', { a: named('/:team/:user_id'), b }, 'b'],
+    [
+      "none for one's own passkeys",
+      { a: { access, path: '/a', userEntityGuesser: CurrentUserEntityGuesser } },
+      undefined,
+    ],
+  ])('is %s', async (_, credentials, name) => {
+    const request = { open: { access, optionsPath: '/verify' } };
+    const { runtime } = await startRuntime({ controllers: { request, credentials } });
+    expect(adminEndpointOf(runtime, 'credentials')?.name).toBe(name);
+    expect(adminEndpointOf(runtime, 'links')).toBeUndefined();
+  });
+});

@@ -1,0 +1,78 @@
+import { describe, expect, it, jest } from '@jest/globals';
+import { HOME, startSite, tokenResolver } from '../../../../test/support/site.js';
+
+const OUT = 'not_authenticated';
+const pass = (_request, _response, next) => next();
+const seating = (user) => (request, _, next) => {
+  request.user = user;
+  next();
+};
+
+async function start(options = {}) {
+  const site = await startSite(options);
+  const device = await site.passkeyOf('root');
+  return { ...site, device, browser: await site.loggedIn(device) };
+}
+
+describe("a guard of the app's that runs after ours", () => {
+  it.each([
+    [['IS_USER_VERIFIED'], { id: 'bob' }, OUT],
+    [['IS_USER_VERIFIED'], { sub: 'bob' }, OUT],
+    [['ROLE_ADMIN', 'IS_USER_VERIFIED'], { id: 'bob' }, OUT],
+    [['IS_USER_VERIFIED'], { id: 'root' }, 'ok'],
+    [['IS_USER_VERIFIED'], undefined, 'ok'],
+    [['PUBLIC_ACCESS', 'IS_AUTHENTICATED_FULLY', 'ROLE_ADMIN'], { id: 'bob' }, 'ok'],
+  ])('for %j, and seats %j, gives %s', async (attributes, user, code) => {
+    const { browser, route, webauthn } = await start();
+    const handle = jest.fn();
+    route('/pay', handle, webauthn.isGranted(...attributes), seating(user));
+    expect((await browser.get('/pay')).code).toBe(code);
+    expect(handle).toHaveBeenCalledTimes(code === 'ok' ? 1 : 0);
+  });
+
+  it('and is refused is logged with the mend', async () => {
+    const { browser, route, webauthn, logs } = await start();
+    route('/pay', () => {}, webauthn.isGranted('IS_USER_VERIFIED'), seating({ id: 'bob' }));
+    await browser.get('/pay');
+    expect(logs.at(-1)).toMatch(/put another user at req.user.*Have both read the same login/);
+  });
+
+  it("may seat another user where a voter has let in a login with no passkey's facts", async () => {
+    const voters = [{ supports: (name) => name === 'MAY_PAY', vote: () => true }];
+    const { loggedIn, route, webauthn } = await start({ voters });
+    route('/pay', () => {}, webauthn.isGranted('MAY_PAY'), seating({ id: 'bob' }));
+    expect((await (await loggedIn('ada')).get('/pay')).code).toBe('ok');
+  });
+
+  it('cannot take over a confirmation', async () => {
+    const { browser, device, route, webauthn } = await start();
+    route('/pay', () => {}, webauthn.confirmWithPasskey(), seating({ id: 'bob' }));
+    const { options } = (await browser.post('/pay')).body;
+    const assertion = Buffer.from(JSON.stringify(device.get(options))).toString('base64url');
+    expect((await browser.with({ 'x-webauthn-assertion': assertion }).post('/pay')).code).toBe(OUT);
+  });
+
+  it('has its claims looked up once, however many guards follow', async () => {
+    const { browser, route, webauthn, users } = await start();
+    const guards = [webauthn.isGranted('IS_USER_VERIFIED'), seating({ sub: 'ROOT@mail' })];
+    route('/pay', () => {}, ...guards, pass, pass);
+    const findByName = jest.spyOn(users, 'findByName');
+    expect((await browser.get('/pay')).code).toBe('ok');
+    expect(findByName).toHaveBeenCalledTimes(1);
+  });
+
+  it.each([false, true])(
+    'may log another in by their passkey (stateless: %s)',
+    async (stateless) => {
+      const firewall = stateless ? { stateless, tokenResolver } : {};
+      const { browser, results, passkeyOf, route, webauthn } = await start({ firewall });
+      const root = browser.bearing({ userId: 'root', ...HOME, token: results.at(-1).token });
+      const guards = [webauthn.isGranted('IS_USER_VERIFIED'), webauthn.authenticate()];
+      route('/switch', ({ user }) => [user.id], ...guards);
+      const bobs = await passkeyOf('bob');
+      expect((await root.post('/switch', bobs.get(await root.options('/login')))).body).toEqual([
+        'bob',
+      ]);
+    },
+  );
+});
