@@ -2,7 +2,7 @@ import { describe, expect, it } from '@jest/globals';
 import { startRuntime } from '../../../../test/support/runtime.js';
 import { HOME, startSite } from '../../../../test/support/site.js';
 import { CurrentUserEntityGuesser, RouteParamUserEntityGuesser } from '../users/guessers.js';
-import { adminEndpointOf } from './admin.js';
+import { adminEndpointOf, servesAdmin } from './admin.js';
 
 const SEARCH = '/users/-/passkeys?search=';
 const marked = (admin) => ({ endpoints: { 'credentials.admin': { admin } } });
@@ -67,6 +67,14 @@ describe("the endpoint for the admin's page", () => {
     userEntityGuesser: new RouteParamUserEntityGuesser(),
   });
   const [a, b] = [named('/a/:user_id'), named('/b/:user_id')];
+
+  it('may be missing, and then no other takes its place', async () => {
+    const { runtime } = await startRuntime({
+      controllers: { credentials: { a: named(a.path, false) } },
+    });
+    const wiring = { ...runtime, options: { pages: { admin: true } } };
+    expect(servesAdmin(wiring, { key: 'controllers.credentials.own' })).toBe(false);
+  });
 
   it.each([
     ['the first that names a user', { a, b }, 'a'],

@@ -1,5 +1,6 @@
 import { describe, expect, it } from '@jest/globals';
 import { Browser, HOME, ONE_TENANT, newDevice, startSite } from '../../../../test/support/site.js';
+import { credentialKeyOf } from '../store/keys.js';
 
 const TWO_FACTORS = { firewall: { secondFactor: { enabled: true } } };
 
@@ -96,6 +97,16 @@ describe("a user's passkeys", () => {
     ]);
     expect((await own.remove(first)).code).toBe('last_credential');
     expect(await own.change(first, { disabled: true })).toBe('last_credential');
+  });
+
+  it('under an older handle are removed with a signal for that handle', async () => {
+    const { own, store } = await start();
+    const [held] = await store.listCredentials({ ...HOME, userId: 'ada' });
+    const credential = { ...held, id: 'b2xk', key: credentialKeyOf('b2xk'), userHandle: 'AAAA' };
+    await store.addCredential({ credential, evidence: null }, { limit: 3 });
+    expect((await own.remove(credential)).body.signals).toMatchObject([
+      { options: { userId: 'AAAA' } },
+    ]);
   });
 
   it('are listed with the last way in marked', async () => {

@@ -73,6 +73,18 @@ describe('a guesser', () => {
     expect(findUserEntity).toHaveBeenCalledTimes(1);
   });
 
+  it('can look up others by name and by handle while it finds a disabled account', async () => {
+    const find = async (_, { users }) => {
+      const bob = await users.findOneByUsername('bob@mail');
+      return (await users.findOneByUserHandle(bob.id)) && users.findOneByUserId('ada');
+    };
+    const { passkeyOf, loggedIn, users } = await start(find, {}, 'credentials.admin');
+    await passkeyOf('ada');
+    await users.remove(await users.findById('ada'));
+    const { body } = await (await loggedIn('root')).get('/users/x/passkeys');
+    expect(body.credentials).toHaveLength(1);
+  });
+
   it("is asked once for a link, though the caller is not the link's user", async () => {
     const { loggedIn, findUserEntity, service } = await start((_, { redeemLink, body }) =>
       redeemLink(body.token),
