@@ -1,53 +1,11 @@
 import { describe, expect, it } from '@jest/globals';
-import { Controller, Get, Req, UseGuards } from '@nestjs/common';
-import { JwtService } from '@nestjs/jwt';
-import { AuthGuard } from '@nestjs/passport';
-import { IsGranted } from 'nestjs-webauthn';
 import { signUp } from 'nestjs-webauthn/testing';
 import passport from 'passport';
 import { ExtractJwt, Strategy } from 'passport-jwt';
 import { device, startApp } from '../support/app.js';
+import { Bank, accessControl, fromCookie, jwt, stateless } from './jwt-guards.js';
 import { startShop } from './shop.js';
 
-const RECENT = 'IS_RECENTLY_VERIFIED';
-const jwt = new JwtService({ secret: 'x' });
-const tokens = {
-  onSuccess: ({ token }) => ({ body: { jwt: jwt.sign({ sub: token.userId, webauthn: token }) } }),
-  resolveToken({ headers }) {
-    if (!headers.authorization) return null;
-    const { sub, webauthn } = jwt.verify(headers.authorization.slice(7));
-    return { userId: sub, token: webauthn };
-  },
-};
-const stateless = {
-  stateless: true,
-  registration: { enabled: true },
-  tokenResolver: tokens,
-  successHandler: tokens,
-};
-const fromCookie = ({ headers }) => /jwt=([^;]+)/.exec(headers.cookie ?? '')?.[1] ?? null;
-
-@Controller()
-class Bank {
-  @Get('by-rule')
-  @UseGuards(AuthGuard('jwt'))
-  byRule(@Req() { user }) {
-    return { actsFor: user.sub ?? user.id ?? user.email };
-  }
-  @Get('guard-above')
-  @UseGuards(AuthGuard('jwt'))
-  @IsGranted(RECENT)
-  above(@Req() { user }) {
-    return { actsFor: user.sub ?? user.id ?? user.email };
-  }
-  @Get('guard-below')
-  @IsGranted(RECENT)
-  @UseGuards(AuthGuard('jwt'))
-  below(@Req() { user }) {
-    return { actsFor: user.sub ?? user.id ?? user.email };
-  }
-}
-const accessControl = [{ path: '/by-rule', roles: [RECENT] }];
 const seen = ({ status, body }, id) => `${status}${body.actsFor === id ? ' acts for ada' : ''}`;
 
 describe('a proof stays with its prover, in any order of guards', () => {

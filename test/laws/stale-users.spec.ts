@@ -8,6 +8,7 @@ import { signUp } from 'nestjs-webauthn/testing';
 import passport from 'passport';
 import WebSocket from 'ws';
 import { device, startApp } from '../support/app.js';
+import { A, B, at, deviceAt, relyingParty as tenants } from '../support/tenants.js';
 import { admin, cookieSessions, enrol, enter, holds, me, paths, startShop } from './shop.js';
 
 const RECENT = 'IS_RECENTLY_VERIFIED';
@@ -141,4 +142,15 @@ it('lets no slow request set a cookie-session again, across a second login and i
     await ada.agent.post('/leave').expect(200);
   });
   expect(await me(ada.agent)).toBe('401 not_authenticated');
+});
+
+it('ends a copy of a cookie-session at a login at another tenant', async () => {
+  const shop = await startShop({ relyingParty: tenants }, cookieSessions());
+  const agent = shop.browser();
+  await signUp(at(A, agent), deviceAt(A), { username: 'ada' });
+  const copy = shop.copyOf(agent);
+  await signUp(at(B, agent), deviceAt(B), { username: 'ada2' });
+  await at(B, agent).post('/leave').expect(200);
+  await at(A, agent).post('/leave').expect(200);
+  expect(await holds(at(A, copy), RECENT)).toBe('401 not_authenticated');
 });

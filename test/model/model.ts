@@ -215,14 +215,13 @@ export class Model {
   }
 
   /** A cookie cannot be taken from its copies, so the next login ends the one before. */
-  replaceLogin(holder: Holder, tenant: string): void {
-    const before = this.keeping === 'cookie' && this.loginOf(holder, tenant);
-    if (before) before.isLoggedOut = true;
+  replaceLogin({ ticket: { login } }: Holder): void {
+    if (login && this.keeping === 'cookie') login.isLoggedOut = true;
   }
 
   logIn(holder: Holder, account: Account, passkey: Passkey | null): void {
     const at = Date.now();
-    this.replaceLogin(holder, account.tenant);
+    this.replaceLogin(holder);
     const facts = passkey ? { passkey, isVerified: passkey.verifies, at } : undefined;
     this.hand(holder, { login: { account, passkey, at, isLoggedOut: false }, facts });
   }

@@ -16,7 +16,6 @@ import {
   type DeclaredRoute,
 } from './declared-routes.js';
 import { Gateways } from './gateways.js';
-import { guardLast } from './last-guard.js';
 import { RUNTIME, type RuntimeSource } from './runtime.token.js';
 import { judgeThroughout } from './subscriptions.js';
 import type { Carrier } from './transport.js';
@@ -39,7 +38,6 @@ export class AccessControlGuard implements CanActivate {
     @Inject(Gateways) gateways: Gateways,
   ) {
     gateways.guard = this;
-    guardLast(modules, 'all');
   }
 
   /** It runs for every route of the app, so with no rules it makes no promise. */

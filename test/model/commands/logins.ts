@@ -27,7 +27,7 @@ async function settle(world: World, browser: Browser, attempt: Attempt, answer: 
     return;
   }
   assertFailed(answer, handler);
-  model.replaceLogin(browser, attempt.tenant);
+  model.replaceLogin(browser);
   if (model.keeping !== 'token' || !browser.ticket.login) model.hand(browser, { isRefusal: true });
   await look(world, browser, attempt.tenant);
 }

@@ -11,6 +11,7 @@ import { profileOf } from '../config/endpoint-profile.js';
 import { ceremonyOf, type Endpoint } from '../config/endpoints.js';
 import type { CreationProfileOptions } from '../config/profiles.js';
 import { checkLinksAllowed } from '../credentials/links.js';
+import { isRestricted, servesAdmin } from '../flows/admin.js';
 import type { Runtime } from '../flows/runtime.js';
 import { EnrollmentLinkUserEntityGuesser } from '../users/guessers.js';
 import { doubtsAbout } from './doubtful-settings.js';
@@ -57,6 +58,11 @@ function checkEndpoint(runtime: Runtime, endpoint: Endpoint): void {
   if (endpoint.admin && !param) {
     const mend = 'an admin names the user in the path. Use RouteParamUserEntityGuesser.';
     throw configurationError(`${key}.userEntityGuesser`, mend);
+  }
+  if (servesAdmin(runtime, endpoint) && !isRestricted(endpoint)) {
+    const mend =
+      "its search shows every user. List a role or a voter's attribute there, or give it guards.";
+    throw configurationError(`${key}.access`, mend);
   }
   for (const name of ['optionsPath', 'resultPath', 'path'] as const) {
     const path = endpoint[name];

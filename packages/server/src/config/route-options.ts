@@ -82,7 +82,7 @@ export interface CredentialsControllerOptions extends ManagingOptions {
   allowLastRemoval?: boolean;
   /**
    * Lets those who may use it also search the users, and see their open links, as the admin's
-   * elements do. It needs `RouteParamUserEntityGuesser`. Default: true for the one that `pages.admin` uses.
+   * elements do. It needs `RouteParamUserEntityGuesser`. Default: true with `pages.admin`, if it is the only such one.
    */
   admin?: boolean;
 }

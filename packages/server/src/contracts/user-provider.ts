@@ -25,6 +25,8 @@ export interface SearchContext extends Partial<TenantContext> {
   limit: number;
   /** The id of the last user on the page before. */
   after?: string;
+  /** The admin's request, for a provider that shows each admin only some users. */
+  request?: HttpRequest;
 }
 
 /** What a visitor has entered to sign up. */

@@ -1,5 +1,6 @@
-import type { Party } from '../../../core/src/internal.js';
+import type { MetadataEntry, Party } from '../../../core/src/internal.js';
 import type { WebauthnOptions } from '../config/options.js';
+import { withDeadline } from '../store/deadline.js';
 
 /** The AAGUIDs that the main passkey providers report. */
 const PROVIDERS = new Map([
@@ -24,6 +25,9 @@ const PROVIDERS = new Map([
   ['50726f74-6f6e-5061-7373-50726f746f6e', 'Proton Pass'],
 ]);
 
+/** How many milliseconds a list waits for metadata that can add only an icon. */
+const ICON_PATIENCE = 100;
+
 /** What the app says of providers, by AAGUID. */
 export type OwnProviders = Pick<WebauthnOptions, 'providerNames' | 'providerIcons'>;
 
@@ -39,7 +43,11 @@ export async function providerOf(
 ): Promise<{ provider: string | null; icon?: string }> {
   const name = ownFor(aaguid, providerNames) ?? PROVIDERS.get(aaguid);
   // A list without names is better than none while metadata is unavailable.
-  const entry = await attestation.metadata?.findByAaguid(aaguid).catch(() => null);
+  const finding = async (): Promise<MetadataEntry | null | undefined> =>
+    attestation.metadata?.findByAaguid(aaguid);
+  const entry = await (name ? withDeadline('An icon', ICON_PATIENCE, finding) : finding()).catch(
+    () => null,
+  );
   // Any other address would tell its host who looks at the list.
   const listed = entry?.icon?.startsWith('data:image/') ? entry.icon : undefined;
   const icon = ownFor(aaguid, providerIcons) ?? listed;

@@ -1,8 +1,10 @@
 import { isObject } from '../../../core/src/internal.js';
+import { isPrivilege } from '../access/attributes.js';
 import { parseSearchQuery } from '../ceremonies/bodies.js';
 import type { Endpoint, EndpointKind } from '../config/endpoints.js';
 import type { HttpRequest } from '../contracts/exchange.js';
 import type { Account } from '../contracts/user-provider.js';
+import { RouteParamUserEntityGuesser } from '../users/guessers.js';
 import type { Flow, Runtime } from './runtime.js';
 
 type Wiring = Pick<Runtime, 'endpoints' | 'slots' | 'options'>;
@@ -14,6 +16,11 @@ export function userParamOf({ slots }: Wiring, endpoint: Endpoint): string | und
   return slots.get(endpoint.userEntityGuesser)?.routeParam;
 }
 
+/** Whether it has a check of its own that an ordinary user may fail. A rule for its path need not match a search. */
+export function isRestricted({ guards = [], access = [] }: Endpoint): boolean {
+  return guards.length > 0 || access.some(isPrivilege);
+}
+
 /** The endpoint of this kind for the admin's page: its paths name the user, and nothing else. */
 export function adminEndpointOf(wiring: Wiring, kind: EndpointKind): Endpoint | undefined {
   const fitting = wiring.endpoints.filter((one) => {
@@ -22,7 +29,12 @@ export function adminEndpointOf(wiring: Wiring, kind: EndpointKind): Endpoint | 
     const isFillable = segments.every((part) => !part.startsWith(':') || part === `:${param}`);
     return one.kind === kind && param !== undefined && isFillable && one.admin !== false;
   });
-  return fitting.find(({ admin }) => admin) ?? fitting[0];
+  if (kind !== 'credentials') return fitting.find(isRestricted) ?? fitting[0];
+  // A search shows every user, so it is never a guess who may.
+  const [only, another] = fitting;
+  const isPlain =
+    wiring.slots.get(only?.userEntityGuesser)?.constructor === RouteParamUserEntityGuesser;
+  return fitting.find(({ admin }) => admin) ?? (isPlain && !another ? only : undefined);
 }
 
 /** Whether this credentials controller also answers a search, and lists links. */
@@ -53,7 +65,7 @@ export const searchUsers: Flow<Found> = {
   isAboutNobody: true,
   async run({ runtime: { accounts, limits }, party, request }) {
     const { text, after } = parseSearchQuery(request.query, limits);
-    const found = await accounts.search(text, party.id, { limit: PAGE_SIZE, after });
+    const found = await accounts.search(text, party.id, { limit: PAGE_SIZE, after, request });
     return {
       users: found.map(({ id, name, displayName }) => ({ id, name, displayName })),
       after: found[PAGE_SIZE - 1]?.id ?? null,

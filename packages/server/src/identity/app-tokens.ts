@@ -5,8 +5,9 @@ import { isToken, type ResolvedToken, type TokenResolver } from '../contracts/to
 import type { Tenants } from '../tenants/tenants.js';
 import type { Accounts } from '../users/accounts.js';
 import { isId, type GuardUsers } from './guard-users.js';
-import { restrictionsOf, unrestricted } from './login-record.js';
+import { readRecord, restrictionsOf, unrestricted } from './login-record.js';
 import type { Claim, VoidLogin } from './logins.js';
+import { hasPassportUser } from './session.js';
 import { ENDED, FOREIGN } from './validity.js';
 
 export const DISAGREEMENT: VoidLogin = {
@@ -46,6 +47,7 @@ export async function claimOf(
 
 /** Reads the logins that the app keeps itself, through its token resolver. */
 export class AppTokens {
+  readonly #seated = new WeakMap<HttpRequest, unknown>();
   #hasWarned = false;
 
   constructor(
@@ -91,13 +93,24 @@ export class AppTokens {
 
   /** Puts the user at `req.user`. A route must not act for one account when our guards have checked another. */
   async seat(request: HttpRequest, claim: Claim): Promise<Claim | VoidLogin> {
+    const { accounts, guardUsers } = this.parts;
     const { user } = request;
-    const seated = user ? this.parts.accounts.idOf(user) : null;
+    if (user === claim.account.user) return claim;
+    const isOthers = user && user !== this.#seated.get(request);
+    const isAnother = isOthers && (await guardUsers.isAnother(request, claim.account));
+    if (isAnother && !(await this.#standsIn(request, claim))) return DISAGREEMENT;
     // What is no user object is the guard's claims, and the app's routes read them.
-    if (user && seated === null)
-      return (await this.parts.guardUsers.isAnother(request, claim.account)) ? DISAGREEMENT : claim;
-    if (seated !== claim.account.id) request.user = claim.account.user;
+    if (user && [null, claim.account.id].includes(accounts.idOf(user))) return claim;
+    this.#seated.set(request, (request.user = claim.account.user));
     return claim;
+  }
+
+  /** Whether one session holds both users: Passport's, and the one for whom they stand in. */
+  async #standsIn(request: HttpRequest, { account }: Claim): Promise<boolean> {
+    const owner = hasPassportUser(request) && readRecord(request)?.userId;
+    if (owner !== this.parts.accounts.idOf(request.user)) return false;
+    const without = await this.resolve(viewOf(request, { session: {} }));
+    return !without || without === 'failed' || String(without.userId) !== account.id;
   }
 
   #warnOfTenants(): void {

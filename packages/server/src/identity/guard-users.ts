@@ -30,7 +30,7 @@ export class GuardUsers {
   async isAnother(request: HttpRequest, account: Account): Promise<boolean> {
     const { accounts, tenants } = this.parts;
     const seated = accounts.idOf(request.user);
-    if (seated !== null) return seated !== account.id;
+    if (seated === account.id) return false;
 
     const claims = isObject(request.user) ? request.user : { sub: request.user };
     const valuesOf = (members: string[]): string[] =>
@@ -39,15 +39,19 @@ export class GuardUsers {
         .filter(isId)
         .map(String);
     const ids = valuesOf(ID_CLAIMS);
+    const { id: rpId } = await tenants.of(request);
+    // `describe` may make an id of anything, so only one that is somebody's is believed.
+    if (seated !== null && (await this.#isTaken(seated, rpId))) return true;
     if (ids.includes(account.id)) return false;
     // Ids come first, since anyone may choose another's id as their name.
-    const { id: rpId } = await tenants.of(request);
     for (const userId of ids) if (await this.#isTaken(userId, rpId)) return true;
+    let isNamed = false;
     for (const name of [...ids, ...valuesOf(NAME_CLAIMS)]) {
       const named = name === account.name ? account : await accounts.byName(name, rpId);
-      if (named) return named.id !== account.id;
+      if (named && named.id !== account.id) return true;
+      isNamed ||= named !== null;
     }
-    this.#warn();
+    if (!isNamed) this.#warn();
     return false;
   }
 

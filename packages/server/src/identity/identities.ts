@@ -3,6 +3,7 @@ import type { Tenants } from '../tenants/tenants.js';
 import type { Accounts } from '../users/accounts.js';
 import { identityOf, strengthOf, type Caller } from './caller.js';
 import type { GuardUsers } from './guard-users.js';
+import { readRecord } from './login-record.js';
 import type { Claim, Identity, Logins } from './logins.js';
 import { holdToProver } from './prover.js';
 import { ENDED, FOREIGN, type Validity } from './validity.js';
@@ -62,7 +63,14 @@ export class Identities {
 
   /** Keeps the request with this user, whose proof has let it in. */
   holdTo(request: HttpRequest, { account }: Identity): void {
-    holdToProver(request, () => this.parts.guardUsers.isAnother(request, account));
+    const { guardUsers, logins } = this.parts;
+    const stamp = readRecord(request)?.stamp;
+    holdToProver(request, async () => {
+      if (!(await guardUsers.isAnother(request, account))) return false;
+      // A refusal is whole, also where that guard has logged the other user in.
+      if (!logins.isStateless && readRecord(request)?.stamp !== stamp) await logins.logOut(request);
+      return true;
+    });
   }
 
   /** Says who is logged in, and what their passkey has shown, as far as that passkey still counts. */

@@ -100,7 +100,7 @@ export class SessionRecords {
     this.#arriving.delete(request);
     record.sessionId = sessionIdOf(request);
     // A renewal ends the copies of a stored session. Those of a cookie would outlast the next logout.
-    const before = this.#held.get(request);
+    const before = readRecord(request) ?? this.#held.get(request);
     if (record.sessionId === undefined && before && before.id !== record.id) this.end(request);
     writeRecord(request, record);
     this.#held.set(request, record);
