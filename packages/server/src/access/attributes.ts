@@ -3,6 +3,7 @@ import type { HttpRequest } from '../contracts/exchange.js';
 import type { WebauthnStore } from '../contracts/store.js';
 import type { WebauthnToken } from '../contracts/token.js';
 import type { BuiltInAttribute, VoteContext, Voter } from '../contracts/voter.js';
+import { DISAGREEMENT } from '../identity/app-tokens.js';
 import { identityOf, type Caller } from '../identity/caller.js';
 import type { Identity } from '../identity/logins.js';
 import type { Tenants } from '../tenants/tenants.js';
@@ -29,9 +30,11 @@ const SHOWN_BY_STEP_UP = ['IS_USER_PRESENT', 'IS_USER_VERIFIED', 'IS_RECENTLY_VE
 
 const isRole = (attribute: string): boolean => attribute.startsWith('ROLE_');
 
+const NEED_ONLY_A_LOGIN = ['PUBLIC_ACCESS', 'IS_AUTHENTICATED_FULLY'];
+
 /** Whether a passkey's facts can be why it holds. A voter is given them too. */
 export function mayReadProof(attribute: string): boolean {
-  return !isRole(attribute) && !['PUBLIC_ACCESS', 'IS_AUTHENTICATED_FULLY'].includes(attribute);
+  return !isRole(attribute) && !NEED_ONLY_A_LOGIN.includes(attribute);
 }
 
 /** Whether it asks more than a login, however strong: a role, or a voter's attribute. */
@@ -76,6 +79,8 @@ export class Attributes {
     attributes: readonly string[],
   ): Promise<WebauthnError | null> {
     const identity = identityOf(caller);
+    if (identity?.isDisputed && attributes.some((one) => !NEED_ONLY_A_LOGIN.includes(one)))
+      return new WebauthnError('not_authenticated', DISAGREEMENT.why);
     const context = {
       request,
       user: identity?.account.user ?? null,

@@ -25,7 +25,10 @@ export class Gate {
         this.parts.identities.holdTo(request, identity);
       return;
     }
-    if (caller.kind === 'void') this.parts.logger.warn(`A guard refused a request: ${caller.why}`);
+    if (caller.kind === 'void' || identity?.isDisputed)
+      this.parts.logger.warn(
+        `A guard refused a request: ${caller.kind === 'void' ? caller.why : denial.message}`,
+      );
     throw denial;
   }
 }

@@ -77,7 +77,8 @@ describe("the endpoint for the admin's page", () => {
   });
 
   it.each([
-    ['the first that names a user', { a, b }, 'a'],
+    ['the only one that names a user', { a }, 'a'],
+    ['not guessed among several', { a, b }, undefined],
     ['one that is marked for it', { a, b: named(b.path, true) }, 'b'],
     ['none that is marked against it', { a: named(a.path, false), b }, 'b'],
     ['none with another parameter', { a: named('/:team/:user_id'), b }, 'b'],

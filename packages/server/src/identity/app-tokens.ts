@@ -48,6 +48,7 @@ export async function claimOf(
 /** Reads the logins that the app keeps itself, through its token resolver. */
 export class AppTokens {
   readonly #seated = new WeakMap<HttpRequest, unknown>();
+  readonly #disputed = new WeakSet<HttpRequest>();
   #hasWarned = false;
 
   constructor(
@@ -94,15 +95,18 @@ export class AppTokens {
   /** Puts the user at `req.user`. A route must not act for one account when our guards have checked another. */
   async seat(request: HttpRequest, claim: Claim): Promise<Claim | VoidLogin> {
     const { accounts, guardUsers } = this.parts;
-    const { user } = request;
-    if (user === claim.account.user) return claim;
-    const isOthers = user && user !== this.#seated.get(request);
-    const isAnother = isOthers && (await guardUsers.isAnother(request, claim.account));
-    if (isAnother && !(await this.#standsIn(request, claim))) return DISAGREEMENT;
-    // What is no user object is the guard's claims, and the app's routes read them.
-    if (user && [null, claim.account.id].includes(accounts.idOf(user))) return claim;
-    this.#seated.set(request, (request.user = claim.account.user));
-    return claim;
+    const [{ user }, { account }] = [request, claim];
+    if (user !== account.user) {
+      const isTheirs = user && user !== this.#seated.get(request);
+      const isAnother = isTheirs && (await guardUsers.isAnother(request, account));
+      const seated = user ? accounts.idOf(user) : undefined;
+      // What is no user object is the guard's claims, and the app's routes read them.
+      if (seated === null && isAnother) return DISAGREEMENT;
+      if (isAnother && !(await this.#standsIn(request, claim))) this.#disputed.add(request);
+      if (seated !== null && seated !== account.id)
+        this.#seated.set(request, (request.user = account.user));
+    }
+    return this.#disputed.has(request) ? { ...claim, isDisputed: true } : claim;
   }
 
   /** Whether one session holds both users: Passport's, and the one for whom they stand in. */

@@ -119,3 +119,38 @@ describe("a stateless socket's handshake, judged again", () => {
     expect(await runtime.identities.callerOf(request)).toEqual({ kind: 'anonymous' });
   });
 });
+
+describe("another user whom the app's guard has seated", () => {
+  it("gives way to the token's user, who is then logged in and nothing more", async () => {
+    const { runtime, users, identities } = await start();
+    const request = bearing({ userId: 7 }, await users.findById('8'));
+    const disputed = {
+      kind: 'loggedIn',
+      identity: { account: { id: '7' }, token: null, isDisputed: true },
+    };
+    expect(await identities.callerOf(request)).toMatchObject(disputed);
+    expect(request.user.id).toBe('7');
+    const caller = await identities.callerOf(request);
+    expect(caller).toMatchObject(disputed);
+
+    await runtime.gate.enforceAttributes(request, ['PUBLIC_ACCESS', 'IS_AUTHENTICATED_FULLY']);
+    await expect(
+      runtime.gate.enforceAttributes(request, ['IS_AUTHENTICATED_FULLY', 'ROLE_ADMIN']),
+    ).rejects.toMatchObject({
+      code: 'not_authenticated',
+      message: expect.stringContaining('disagree'),
+    });
+    const at = (kind) => runtime.policy.callerAt({ kind }, request, caller, null).kind;
+    expect([at('links'), at('login')]).toEqual(['void', 'loggedIn']);
+  });
+
+  it.each([undefined, { id: 'nobody', roles: [] }, { id: '7', roles: [] }])(
+    'is not seen in %j',
+    async (seated) => {
+      const { identities } = await start();
+      expect(await identities.identify(bearing({ userId: 7 }, seated))).not.toHaveProperty(
+        'isDisputed',
+      );
+    },
+  );
+});

@@ -45,6 +45,11 @@ export class Identities {
     const fault = restrictions && (await validity.faultOf(restrictions, here));
     if (fault) return fault;
     const passkey = restrictions?.userId === account.id ? restrictions.passkey : null;
+    if (claim.isDisputed)
+      return {
+        kind: 'loggedIn',
+        identity: { account, passkey, token: null, isFresh, isDisputed: true },
+      };
     const token = claim.token && (await validity.proofOf(claim.token, passkey));
     const identity = await this.#confirmed({ account, passkey, token, isFresh }, here);
     return identity ? { kind: strengthOf(token, recentSeconds), identity } : ENDED;

@@ -14,6 +14,8 @@ export interface Identity {
   token: WebauthnToken | null;
   /** Whether the account came from the user provider during this request. */
   isFresh: boolean;
+  /** Set if the app's guard had seated another user. Its checks passed for them, so this login grants nothing more. */
+  isDisputed?: true;
 }
 
 /** A login that a request claims. Whether it still counts has not been asked. */
