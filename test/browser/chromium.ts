@@ -40,7 +40,7 @@ export const problem = (page) => page.locator('[role=alert]:not(:empty)').innerT
 export const notice = (page, text) => page.getByRole('status').filter({ hasText: text }).waitFor();
 
 export async function passkeyNames(page) {
-  await page.locator('.webauthn-list').waitFor();
+  await page.locator('.webauthn-passkey').first().waitFor();
   return page.locator('.webauthn-name').allInnerTexts();
 }
 

@@ -150,7 +150,7 @@ describeWithChromium('the default pages', (chromiumPath) => {
 
   it('refuse a second passkey on one device, and add a security key', async () => {
     const visitor = await (await startSite()).member('ada');
-    await button(visitor.page, 'Add this device').click();
+    await button(visitor.page, 'Create a passkey').click();
     expect(await problem(visitor.page)).toMatch(/already has a passkey/);
     await addKey(visitor);
     expect(await passkeyNames(visitor.page)).toEqual(['Passkey', 'Security key']);
@@ -228,7 +228,7 @@ describeWithChromium('the default pages', (chromiumPath) => {
     await page.goto('/enrol');
     expect(await problem(page)).toMatch(/incomplete/);
     await page.goto((await site.service.issueEnrollmentLink(user.id)).url);
-    await button(page, 'Add this device').click();
+    await button(page, 'Create a passkey').click();
     await notice(page, 'You can log in');
     await page.getByRole('link', { name: 'Log in' }).click();
     await button(page, 'Log in').click();
@@ -264,7 +264,7 @@ describeWithChromium('the default pages', (chromiumPath) => {
           .click()
           .then(() => button(page, 'Remove').click()),
       () =>
-        button(page, 'Add this device')
+        button(page, 'Create a passkey')
           .click()
           .then(() => problem(page)),
       ...['/login', '/register', '/enrol#token=x'].map((path) => () => page.goto(path)),

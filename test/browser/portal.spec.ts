@@ -111,7 +111,7 @@ describeWithChromium('the portal in Chromium', (chromiumPath) => {
     const { page, device } = await signUp('two-devices');
     await rename(page, 0, 'Laptop');
     await device.switchDevice();
-    await button(page, 'Add this device').click();
+    await button(page, 'Create a passkey').click();
     await row(page, 1).waitFor();
     expect(await passkeyNames(page)).toEqual(['Laptop', 'Passkey']);
 
@@ -151,13 +151,13 @@ describeWithChromium('the portal in Chromium', (chromiumPath) => {
     await admin.page.getByText('No passkeys yet').waitFor();
     const link = await issueLink();
     await page.goto(link);
-    await button(page, 'Add this device').click();
+    await button(page, 'Create a passkey').click();
     await notice(page, 'added');
     await logIn(page);
     expect(await me(page)).toMatchObject({ name: 'unlucky' });
 
     await page.goto(link);
-    await button(page, 'Add this device').click();
+    await button(page, 'Create a passkey').click();
     expect(await problem(page)).toMatch(/link/);
   });
 

@@ -70,8 +70,8 @@ export function useSites(chromiumPath) {
     configure?.(app);
     await app.listen(port, '127.0.0.1');
 
-    async function visit({ autofill = false } = {}) {
-      const visitor = await openVisitor(browser, origin);
+    async function visit({ autofill = false, ...settings } = {}) {
+      const visitor = await openVisitor(browser, origin, settings);
       if (!autofill) await withoutAutofill(visitor.page);
       /** Opens a page of the app's own, with this markup and the elements. */
       const open = (html, script = '/webauthn/elements.js') => {
@@ -85,8 +85,8 @@ export function useSites(chromiumPath) {
     async function member(username, settings = {}) {
       const visitor = await visit(settings);
       await visitor.page.goto('/register');
-      await visitor.page.getByLabel('Username').fill(username);
-      await button(visitor.page, 'Create account').click();
+      await visitor.page.locator('[name=username]').fill(username);
+      await visitor.page.locator('[type=submit]').click();
       await visitor.page.locator('.webauthn-list').waitFor();
       return { ...visitor, user: await users.findByName(username) };
     }

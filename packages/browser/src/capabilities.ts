@@ -42,6 +42,11 @@ export async function getCapabilities(): Promise<Capabilities> {
   return { passkeys: isSupported(), autofill, conditionalCreate, platformAuthenticator };
 }
 
+/** Whether `login({ immediate: true })` can work in this browser. */
+export function hasImmediateLogin(): Promise<boolean> {
+  return holds(async () => (await PublicKeyCredential.getClientCapabilities()).immediateGet);
+}
+
 /** What this platform calls its authenticator, such as "Windows Hello"; `null` if it has no name. */
 export function platformAuthenticatorName(): string | null {
   if (typeof navigator === 'undefined') return null;

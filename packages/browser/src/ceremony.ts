@@ -21,12 +21,13 @@ export interface CeremonyReply extends ServerReply {
 
 /** One ceremony to run. */
 export interface Ceremony {
-  endpoint: Exclude<keyof Endpoints, 'passkeys' | 'logout'>;
+  endpoint: Exclude<keyof Endpoints, 'passkeys' | 'account' | 'logout'>;
   input: CeremonyInput;
   /** The body of the options request. */
   wish?: object;
   /** Sent beside the credential. */
   beside?: object;
+  mode?: 'immediate';
 }
 
 /** Options that no prompt has used yet. With them, a click opens its prompt without waiting. */
@@ -72,8 +73,10 @@ async function fetchFresh(ceremony: Ceremony): Promise<{ options: OptionsJson; s
   return { options, staleAt: Date.now() + lifetimeOf(options) / 2 };
 }
 
-export async function prefetch(ceremony: Ceremony): Promise<void> {
-  unused.set(keyOf(ceremony), await fetchFresh(ceremony));
+export async function prefetch(ceremony: Ceremony): Promise<OptionsJson> {
+  const entry = await fetchFresh(ceremony);
+  unused.set(keyOf(ceremony), entry);
+  return entry.options;
 }
 
 /** Prompts. If the prompt is refused, its options are kept, so that a retry starts inside its click. */
@@ -83,7 +86,7 @@ export async function answer(ceremony: Ceremony): Promise<Answer> {
   unused.delete(key);
   const entry = kept && kept.staleAt > Date.now() ? kept : await fetchFresh(ceremony);
   try {
-    return await prompt(entry.options, ceremony.input);
+    return await prompt(entry.options, ceremony.input, ceremony.mode);
   } catch (error) {
     if (hasCode(error, 'cancelled')) unused.set(key, entry);
     throw error;

@@ -1,6 +1,7 @@
 // What `/webauthn/client.js` serves: everything but the elements.
 export {
   getCapabilities,
+  hasImmediateLogin,
   isSupported,
   platformAuthenticatorName,
   type Capabilities,
@@ -25,12 +26,11 @@ export {
   type Passkey,
   type PasskeysInput,
 } from './management.js';
-/** @internal */
-export { endModalPrompt } from './prompt.js';
 export {
   addPasskey,
   getAttestation,
   prefetchRegistration,
+  previewLink,
   redeemLink,
   register,
   upgradeToPasskey,
@@ -40,3 +40,15 @@ export {
 } from './registration.js';
 export { configure, type CeremonyUrls, type ClientSettings, type Endpoints } from './settings.js';
 export { passkeyFetch, stepUp } from './step-up.js';
+
+// For the elements, which are served apart and must share this module's state.
+/** @internal */
+export { connected, overrides } from './page-state.js';
+/** @internal */
+export { endModalPrompt } from './prompt.js';
+/** @internal */
+export { settings } from './settings.js';
+/** @internal */
+export { callServer } from './step-up.js';
+/** @internal */
+export { isObject } from './transport.js';

@@ -1,2 +1,9 @@
 export * from './client.js';
-export { defineElements, translate, type Messages, type SuccessDetail } from './elements/index.js';
+export {
+  defineAdminElements,
+  defineElements,
+  translate,
+  type FoundUser,
+  type Messages,
+  type SuccessDetail,
+} from './elements/index.js';

@@ -1,4 +1,4 @@
-import { getCapabilities } from './capabilities.js';
+import { getCapabilities, hasImmediateLogin } from './capabilities.js';
 import {
   answer,
   fetchOptions,
@@ -11,7 +11,7 @@ import {
   type CeremonyReply,
 } from './ceremony.js';
 import { lifetimeOf, type Answer } from './conversion.js';
-import { hasCode } from './errors.js';
+import { clientError, hasCode } from './errors.js';
 import { prompt, promptsEnded } from './prompt.js';
 import { settings, type RequestSettings } from './settings.js';
 import { send, type ServerReply } from './transport.js';
@@ -20,25 +20,37 @@ import { send, type ServerReply } from './transport.js';
 export interface LoginInput extends CeremonyInput {
   /** Without it, the browser offers every passkey that it has for the site. */
   username?: string;
+  /**
+   * Prompts only if a passkey is at hand on this device, and otherwise fails at once with `cancelled`,
+   * as it does in a browser with no such mode. It takes no username.
+   */
+  immediate?: boolean;
 }
 
 function loginOf(input: LoginInput): Ceremony {
+  if (input.immediate) return { endpoint: 'login', input, wish: {}, mode: 'immediate' };
   return { endpoint: 'login', input, wish: { username: input.username || undefined } };
 }
 
+async function answerLogin(input: LoginInput): Promise<Answer> {
+  // A browser that does not know the mode would open its whole prompt.
+  if (input.immediate && !(await hasImmediateLogin())) throw clientError('cancelled');
+  return answer(loginOf(input));
+}
+
 /** Logs in with a passkey. Resolves to the server's reply, or rejects with a `WebauthnClientError`. */
-export function login(input: LoginInput = {}): Promise<CeremonyReply> {
-  return run(loginOf(input));
+export async function login(input: LoginInput = {}): Promise<CeremonyReply> {
+  return submit(loginOf(input), await answerLogin(input));
 }
 
 /** Fetches options ahead, so that a later `login` with the same input prompts inside its click. */
-export function prefetchLogin(input: LoginInput = {}): Promise<void> {
-  return prefetch(loginOf(input));
+export async function prefetchLogin(input: LoginInput = {}): Promise<void> {
+  await prefetch(loginOf(input));
 }
 
 /** Prompts, and resolves to the text for a form's `_assertion` field. It sends no result. */
 export async function getAssertion(input: LoginInput = {}): Promise<string> {
-  return JSON.stringify((await answer(loginOf(input))).json);
+  return JSON.stringify((await answerLogin(input)).json);
 }
 
 /** Finishes the login of a user whose password has passed. */

@@ -1,8 +1,8 @@
 import { forgetOptions } from './ceremony.js';
 import { clientError } from './errors.js';
 import { settings } from './settings.js';
-import { withStepUp, type StepUpSettings } from './step-up.js';
-import { isObject, send } from './transport.js';
+import { callServer, type StepUpSettings } from './step-up.js';
+import { isObject } from './transport.js';
 
 /** A passkey, as a credentials controller lists it. Dates are in ISO 8601. */
 export interface Passkey {
@@ -10,6 +10,8 @@ export interface Passkey {
   id: string;
   label: string | null;
   provider: string | null;
+  /** The provider's icon, as a path or a data URL, if the server has one. */
+  icon?: string;
   aaguid: string;
   transports: string[];
   synced: boolean | null;
@@ -18,6 +20,8 @@ export interface Passkey {
   disabledBy?: 'owner' | 'admin' | 'counter';
   /** Whether this login was made with it. Removing or disabling it ends the login. */
   current: boolean;
+  /** Whether it is the user's last way in, and so cannot be removed. */
+  last?: boolean;
   createdAt: string;
   lastUsedAt: string | null;
 }
@@ -43,17 +47,13 @@ async function change(
   body: object | undefined,
   input: PasskeysInput,
 ): Promise<void> {
-  await withStepUp(input, () =>
-    send(method, `${urlOf(input)}/${encodeURIComponent(key)}`, body, input),
-  );
+  await callServer(method, `${urlOf(input)}/${encodeURIComponent(key)}`, body, input);
   forgetOptions();
 }
 
 /** Lists a user's passkeys, oldest first. */
 export async function listPasskeys(input: PasskeysInput = {}): Promise<Passkey[]> {
-  const { credentials } = await withStepUp(input, () =>
-    send('GET', urlOf(input), undefined, input),
-  );
+  const { credentials } = await callServer('GET', urlOf(input), undefined, input);
   if (!isPasskeyList(credentials)) throw clientError('unexpected_reply');
   return credentials;
 }

@@ -30,8 +30,9 @@ function disown({ rp }: OptionsJson, { json }: Answer): Promise<void> {
 export function prompt(
   options: OptionsJson,
   { extensions, signal }: PromptSettings,
-  mediation?: 'conditional',
+  mode?: 'conditional' | 'immediate',
 ): Promise<Answer> {
+  const mediation = mode === 'conditional' ? mode : undefined;
   const controller = new AbortController();
   const abort = (): void => controller.abort();
   const method = 'user' in options ? 'create' : 'get';
@@ -39,8 +40,8 @@ export function prompt(
     signal?.throwIfAborted();
     const request = {
       publicKey: decodeOptions(options, extensions),
-      signal: controller.signal,
-      mediation,
+      // Ending an immediate prompt would tell a page that the user has a passkey, so browsers take no signal.
+      ...(mode === 'immediate' ? { uiMode: mode } : { signal: controller.signal, mediation }),
     };
     // The server's JSON is the specification's; the browser checks it again.
     const credential = await navigator.credentials[method](

@@ -11,7 +11,9 @@ import {
 } from './ceremony.js';
 import { WebauthnClientError } from './errors.js';
 import { prompt } from './prompt.js';
+import { settings } from './settings.js';
 import { withStepUp, type StepUpSettings } from './step-up.js';
+import { isObject } from './transport.js';
 
 /** What every registration takes. */
 export interface CreationInput extends CeremonyInput {
@@ -81,8 +83,8 @@ export async function getAttestation(input: RegisterInput): Promise<string> {
 }
 
 /** Fetches options ahead, so that a later `register` with the same input prompts inside its click. */
-export function prefetchRegistration(input: RegisterInput): Promise<void> {
-  return prefetch(signUpOf(input));
+export async function prefetchRegistration(input: RegisterInput): Promise<void> {
+  await prefetch(signUpOf(input));
 }
 
 /** Adds a passkey at a creation controller: the current user's, or the one at `resultUrl`. */
@@ -90,10 +92,20 @@ export function addPasskey(input: AddPasskeyInput = {}): Promise<CeremonyReply> 
   return withStepUp(input, () => run(creationOf('add', input, { replaces: input.replaces })));
 }
 
+function redemptionOf(input: RedeemLinkInput): Ceremony {
+  const { token = new URLSearchParams(location.hash.slice(1)).get('token') } = input;
+  return creationOf('redeem', input, { token }, { token });
+}
+
 /** Adds a passkey for the user of an enrolment link. It does not log them in. */
 export function redeemLink(input: RedeemLinkInput = {}): Promise<CeremonyReply> {
-  const { token = new URLSearchParams(location.hash.slice(1)).get('token') } = input;
-  return run(creationOf('redeem', input, { token }, { token }));
+  return run(redemptionOf(input));
+}
+
+/** Resolves to the name of a link's account, without spending the link. A dead one fails with `link_invalid`. */
+export async function previewLink(input: RedeemLinkInput = {}): Promise<string> {
+  const { user } = await prefetch(redemptionOf(input));
+  return isObject(user) ? String(user.name) : '';
 }
 
 /**
@@ -102,7 +114,8 @@ export function redeemLink(input: RedeemLinkInput = {}): Promise<CeremonyReply> 
  */
 export async function upgradeToPasskey(input: CreationInput = {}): Promise<CeremonyReply | null> {
   if (!(await getCapabilities()).conditionalCreate) return null;
-  const ceremony = creationOf('add', input, { mediation: 'conditional' });
+  const endpoint = settings.endpoints.upgrade ? 'upgrade' : 'add';
+  const ceremony = creationOf(endpoint, input, { mediation: 'conditional' });
   try {
     return await submit(ceremony, await prompt(await fetchOptions(ceremony), input, 'conditional'));
   } catch (error) {

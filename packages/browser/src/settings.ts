@@ -2,6 +2,8 @@
 export interface RequestSettings {
   /** Such as a CSRF or bearer token. A function is asked at every request, and may be async. */
   headers?: HeadersInit | (() => HeadersInit | Promise<HeadersInit>);
+  /** Awaited before a refused call opens the prompt of a step-up, so that the page can say why. */
+  beforeStepUp?: () => unknown;
   /** Given the reply to a step-up, to keep its token. A refused call is repeated once this settles. */
   onStepUp?: (reply: Record<string, unknown>) => unknown;
   /** Use `include` for an API on another origin. Default: `same-origin`. */
@@ -33,12 +35,16 @@ export interface Endpoints {
   secondFactor?: CeremonyUrls;
   /** The creation controller for the current user. */
   add?: CeremonyUrls;
+  /** The one whose profile has `conditionalCreate`. Default: `add`. */
+  upgrade?: CeremonyUrls;
   /** The creation controller that redeems links. */
   redeem?: CeremonyUrls;
   /** The request controller for the current user. With it, refused calls step up and try again. */
   stepUp?: CeremonyUrls;
   /** The credentials controller for the current user. */
   passkeys?: { url: string };
+  /** Answers `GET` with `{ user: { name, displayName } }`, or a `null` user. */
+  account?: { url: string };
   /** Default: `POST /logout`. */
   logout?: { url: string; method?: string };
 }

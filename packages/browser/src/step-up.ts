@@ -4,7 +4,7 @@ import { hasCode } from './errors.js';
 import { headersOf } from './headers.js';
 import { prompt } from './prompt.js';
 import { settings, type CeremonyUrls, type RequestSettings } from './settings.js';
-import { jsonOf, refusalOf } from './transport.js';
+import { jsonOf, refusalOf, send, type ServerReply } from './transport.js';
 
 /** What a call takes that the server may refuse for want of a recent verification. */
 export interface StepUpSettings extends RequestSettings {
@@ -22,9 +22,11 @@ export async function stepUp(input: CeremonyInput = {}): Promise<CeremonyReply> 
 /** Returns false if there is nowhere to step up. */
 async function tryStepUp(given: StepUpSettings): Promise<boolean> {
   const { stepUp: urls = settings.endpoints.stepUp, headers, credentials, baseUrl, signal } = given;
-  const { onStepUp } = given;
-  if (urls) await stepUp({ ...urls, headers, credentials, baseUrl, signal, onStepUp });
-  return !!urls;
+  const { beforeStepUp = settings.beforeStepUp, onStepUp } = given;
+  if (!urls) return false;
+  await beforeStepUp?.();
+  await stepUp({ ...urls, headers, credentials, baseUrl, signal, onStepUp });
+  return true;
 }
 
 /** Also gives the request each of the app's headers that the step-up changed, such as its token. */
@@ -48,6 +50,16 @@ export async function withStepUp<Result>(
     if (hasCode(error, 'verification_required') && (await tryStepUp(given))) return call();
     throw error;
   }
+}
+
+/** Sends one request to the module, and again after a step-up if it asks for one. */
+export function callServer(
+  method: string,
+  url: string,
+  body: object | undefined,
+  given: StepUpSettings,
+): Promise<ServerReply> {
+  return withStepUp(given, () => send(method, url, body, given));
 }
 
 /** Only the app's own server may open a prompt, whatever else the wrapper is used to fetch. */

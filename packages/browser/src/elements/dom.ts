@@ -45,7 +45,7 @@ export function field(label: string, input: HTMLInputElement): HTMLLabelElement 
 
 export function usernameInput(autocomplete: string): HTMLInputElement {
   const plain = { autocapitalize: 'none', spellcheck: 'false' };
-  return make('input', 'input', { name: 'username', autocomplete, ...plain });
+  return make('input', 'input', { name: 'username', autocomplete, dir: 'auto', ...plain });
 }
 
 let hints = 0;
@@ -55,4 +55,24 @@ export function hintFor(control: Element, text: string): HTMLElement {
   const id = `webauthn-hint-${++hints}`;
   control.setAttribute('aria-describedby', id);
   return make('p', 'hint', { id }, text);
+}
+
+/** A sentence with a name for its `{name}`, whose direction of writing stays its own. */
+export function withName(text: string, name: string): Child[] {
+  return text
+    .split(/(\{name\})/)
+    .map((part) => (part === '{name}' ? make('bdi', 'who', {}, name) : part));
+}
+
+/** Safari does not announce a list without bullets, unless it is given the role. */
+export function list(rows: HTMLElement[], ifEmpty: string): HTMLElement {
+  return rows.length > 0
+    ? make('ul', 'list', { role: 'list' }, ...rows)
+    : make('p', 'empty', {}, ifEmpty);
+}
+
+/** Names a button for screen readers, among others like it. */
+export function labelled(control: HTMLButtonElement, label: string): HTMLButtonElement {
+  control.setAttribute('aria-label', label);
+  return control;
 }

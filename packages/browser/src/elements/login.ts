@@ -1,22 +1,26 @@
 import {
+  WebauthnClientError,
   autofillAssertion,
   autofillLogin,
   getAssertion,
   getCapabilities,
+  hasImmediateLogin,
   login,
   prefetchLogin,
   type CeremonyReply,
+  type LoginInput,
 } from '../client.js';
 import { USERNAME_FIELD, submitWith } from './app-form.js';
 import { button, field, form, hintFor, make, usernameInput } from './dom.js';
 import { WebauthnElement } from './element.js';
-import { say } from './messages.js';
 
 /**
  * `<webauthn-login>`. Inside a form of the app's it is only a button, and reads that form's
- * username. With a `name`, it submits the form with the assertion in a field of that name.
+ * username. With a `name`, it submits the form with the assertion in a field of that name. With
+ * `immediate`, one button first tries for a passkey at hand, and the form appears if there is none.
  */
 export class LoginElement extends WebauthnElement {
+  protected override readonly nextStep = 'next.login';
   #autofill?: AbortController;
   #prompts = 0;
 
@@ -29,6 +33,39 @@ export class LoginElement extends WebauthnElement {
   }
 
   protected start(): void {
+    if (this.hasAttribute('immediate')) void this.#startImmediate();
+    else this.#startForm();
+  }
+
+  async #startImmediate(): Promise<void> {
+    const { signal } = this;
+    this.toggleAttribute('data-immediate', true);
+    const isPossible = await hasImmediateLogin();
+    if (signal.aborted) return;
+    if (!isPossible) return this.#startForm();
+    const logIn = async (): Promise<void> => {
+      try {
+        await this.#logIn({ ...this.ceremony, immediate: true });
+      } catch (error) {
+        // Whatever went wrong, the form is the way on.
+        if (!signal.aborted) this.#fallBack();
+        if (!(error instanceof WebauthnClientError && error.code === 'cancelled')) throw error;
+      }
+    };
+    this.show(button('primary', this.say('logInAnyWay'), () => this.attempt('', logIn)));
+  }
+
+  #fallBack(): void {
+    this.#startForm();
+    if (this.emit('webauthn-fallback')) (this.#username ?? this.querySelector('button'))?.focus();
+  }
+
+  async #logIn(input: LoginInput): Promise<void> {
+    this.#finish(await (this.#fieldName ? getAssertion(input) : login(input)));
+  }
+
+  #startForm(): void {
+    this.toggleAttribute('data-immediate', false);
     this.show(this.ifSupported(() => this.#controls()));
     const { signal } = this;
     signal.addEventListener('abort', () => this.#stopOffering());
@@ -42,12 +79,12 @@ export class LoginElement extends WebauthnElement {
   #controls(): HTMLElement {
     const logIn = (): Promise<void> => this.#prompt();
     if (this.closest('form') || this.hasAttribute('no-username')) {
-      return button('primary', say('logIn'), logIn);
+      return button('primary', this.say('logIn'), logIn);
     }
     const input = usernameInput('username webauthn');
-    const hint = hintFor(input, say('usernameHint'));
-    const username = make('div', 'choice', {}, field(say('username'), input), hint);
-    return form(logIn, username, button('primary', say('logIn')));
+    const hint = hintFor(input, this.say('usernameHint'));
+    const username = make('div', 'choice', {}, field(this.say('username'), input), hint);
+    return form(logIn, username, button('primary', this.say('logIn')));
   }
 
   /** Browsers from before autofill refuse a prompt that had to wait for the network. */
@@ -61,9 +98,7 @@ export class LoginElement extends WebauthnElement {
     this.#prompts++;
     this.#stopOffering();
     const input = { ...this.ceremony, username: this.#username?.value.trim() };
-    const hasPassed = await this.attempt(say('waiting'), async () =>
-      this.#finish(await (this.#fieldName ? getAssertion(input) : login(input))),
-    );
+    const hasPassed = await this.attempt(this.say('waiting'), () => this.#logIn(input));
     this.#prompts--;
     if (!hasPassed) void this.#offer();
   }
@@ -92,7 +127,7 @@ export class LoginElement extends WebauthnElement {
   }
 
   #finish(outcome: CeremonyReply | string): void {
-    if (typeof outcome !== 'string') return this.succeed(say('loggedIn'), 'login', outcome);
+    if (typeof outcome !== 'string') return this.succeed(this.say('loggedIn'), 'login', outcome);
     this.tell('');
     submitWith(this, outcome);
   }

@@ -1,5 +1,4 @@
 import {
-  WebauthnClientError,
   addPasskey,
   listPasskeys,
   removePasskey,
@@ -8,10 +7,9 @@ import {
   type Passkey,
   type PasskeysInput,
 } from '../client.js';
-import { choices, type Wish } from './choices.js';
-import { button, make } from './dom.js';
+import { about, choices, type Wish } from './choices.js';
+import { button, list, make } from './dom.js';
 import { WebauthnElement, type SuccessDetail } from './element.js';
-import { say } from './messages.js';
 import { passkeyRow } from './passkey-row.js';
 
 const OUTCOMES = {
@@ -28,11 +26,7 @@ export class PasskeysElement extends WebauthnElement {
   readonly #list = make('div', 'stack', { tabindex: '-1' });
 
   get #input(): PasskeysInput {
-    return { url: this.attribute('url'), signal: this.signal };
-  }
-
-  attributeChangedCallback(): void {
-    if (this.isConnected) this.connectedCallback();
+    return { ...this.call, url: this.attribute('url') };
   }
 
   protected start(): void {
@@ -41,15 +35,13 @@ export class PasskeysElement extends WebauthnElement {
     // Under another user's list, the default endpoint would add a key to the admin's own account.
     const isMismatched = this.hasAttribute('url') && !this.hasAttribute('result-url');
     const canAdd = !this.hasAttribute('no-add') && !isMismatched;
-    this.show(this.#list, canAdd && this.ifSupported(() => choices(this.attribute('only'), add)));
-    this.#list.replaceChildren(make('p', 'empty', {}, say('loading')));
+    this.show(
+      this.#list,
+      canAdd && this.ifSupported(() => choices(this.texts, this.attribute('only'), add)),
+      !this.hasAttribute('url') && about(this.texts),
+    );
+    this.#list.replaceChildren(make('p', 'empty', {}, this.say('loading')));
     void this.#load();
-  }
-
-  protected override fail(error: unknown): void {
-    super.fail(error);
-    const isLoggedOut = error instanceof WebauthnClientError && error.code === 'not_authenticated';
-    if (isLoggedOut) this.leaveFor(this.attribute('login-url'));
   }
 
   async #load(): Promise<void> {
@@ -57,12 +49,10 @@ export class PasskeysElement extends WebauthnElement {
     try {
       const rows = (await listPasskeys(this.#input)).map((passkey) => this.#row(passkey));
       if (signal.aborted) return;
-      // Safari does not announce a list without bullets, unless it is given the role.
-      const list = make('ul', 'list', { role: 'list' }, ...rows);
-      this.#list.replaceChildren(rows.length > 0 ? list : make('p', 'empty', {}, say('empty')));
+      this.#list.replaceChildren(list(rows, this.say('empty')));
     } catch (error) {
       if (signal.aborted) return;
-      this.#list.replaceChildren(button('', say('retry'), () => this.connectedCallback()));
+      this.#list.replaceChildren(button('', this.say('retry'), () => this.connectedCallback()));
       this.fail(error);
     }
   }
@@ -70,6 +60,8 @@ export class PasskeysElement extends WebauthnElement {
   #row(passkey: Passkey): HTMLElement {
     const { key } = passkey;
     const actions = {
+      isOwn: !this.hasAttribute('url'),
+      refuse: (reason: string) => this.tell('', reason),
       rename: (label: string) =>
         this.#change('rename', () => renamePasskey(key, label, this.#input), key),
       setDisabled: (disabled: boolean) =>
@@ -80,7 +72,7 @@ export class PasskeysElement extends WebauthnElement {
         ),
       remove: () => this.#change('remove', () => removePasskey(key, this.#input), key),
     };
-    return passkeyRow(passkey, actions, this.closest('[lang]')?.getAttribute('lang') ?? undefined);
+    return passkeyRow(this.texts, passkey, actions);
   }
 
   async #change(
@@ -88,12 +80,12 @@ export class PasskeysElement extends WebauthnElement {
     call: () => Promise<SuccessDetail['reply'] | void>,
     key?: string,
   ): Promise<void> {
-    await this.attempt(say(action === 'add' ? 'waiting' : 'working'), async () => {
-      this.succeed(say(OUTCOMES[action]), action, (await call()) ?? {});
+    await this.attempt(this.say(action === 'add' ? 'waiting' : 'working'), async () => {
+      this.succeed(this.say(OUTCOMES[action]), action, (await call()) ?? {});
       await this.#load();
       // The button that had the focus has been drawn anew, or is gone.
       const row = [...this.#list.querySelectorAll('li')].find(({ dataset }) => dataset.key === key);
-      if (key) (row?.querySelector('button') ?? this.#list).focus();
+      if (key) (row?.querySelector<HTMLElement>('.webauthn-actions button') ?? this.#list).focus();
     });
   }
 }

@@ -1,8 +1,8 @@
 import { getAttestation, register, type RegisterInput } from '../client.js';
 import { USERNAME_FIELD, submitWith } from './app-form.js';
+import { about } from './choices.js';
 import { button, field, form, hintFor, make, usernameInput } from './dom.js';
 import { WebauthnElement } from './element.js';
-import { messages, say } from './messages.js';
 
 type Control = HTMLInputElement | HTMLSelectElement | HTMLTextAreaElement;
 
@@ -12,12 +12,6 @@ const controlsIn = (scope: Element): Control[] => [
 
 const isUnticked = (control: Control): boolean =>
   control.matches(':is([type=checkbox], [type=radio]):not(:checked)');
-
-/** "inviteCode" and "invite_code" read "Invite code", unless a message says otherwise. */
-function labelOf(name: string): string {
-  const words = name.replace(/(?!^)(?=[A-Z][a-z])|[_.-]+/g, ' ').toLowerCase();
-  return messages[`field.${name}`] ?? words.trim().replace(/^./, (first) => first.toUpperCase());
-}
 
 /**
  * `<webauthn-register>`. It sends the controls that `fields` names, and those among its children.
@@ -56,7 +50,7 @@ export class RegisterElement extends WebauthnElement {
       displayName: displayName?.value || undefined,
       fields: Object.fromEntries(entries.map(({ name, value }) => [name, value])),
     };
-    void this.attempt(say('waiting'), () => finish(input));
+    void this.attempt(this.say('waiting'), () => finish(input));
   }
 
   #buttonFor(appForm: HTMLFormElement): HTMLElement {
@@ -66,28 +60,33 @@ export class RegisterElement extends WebauthnElement {
       this.tell('');
       submitWith(this, credential);
     };
-    return button('primary', say('signUp'), () =>
+    return button('primary', this.say('signUp'), () =>
       this.#signUp(find(USERNAME_FIELD), find('[name=displayName]'), this.#given(), finish),
     );
   }
 
   #form(): HTMLElement {
     const username = Object.assign(usernameInput('username'), { required: true });
-    const displayName = make('input', 'input', { name: 'displayName', autocomplete: 'name' });
+    const displayName = make('input', 'input', {
+      name: 'displayName',
+      autocomplete: 'name',
+      dir: 'auto',
+    });
     const given = this.#given().map(({ name }) => name);
     const drawn = this.#fieldNames
       .filter((name) => !given.includes(name))
       .map((name) => make('input', 'input', { name, type: name === 'email' ? 'email' : 'text' }));
-    const submit = button('primary', say('signUp'));
+    const submit = button('primary', this.say('signUp'));
     const finish = async (input: RegisterInput): Promise<void> =>
-      this.succeed(say('signedUp'), 'register', await register(input));
+      this.succeed(this.say('signedUp'), 'register', await register(input));
     return form(
       () => this.#signUp(username, displayName, [...drawn, ...this.#given()], finish),
-      field(say('username'), username),
-      this.hasAttribute('ask-display-name') && field(say('displayName'), displayName),
-      ...drawn.map((input) => field(labelOf(input.name), input)),
+      field(this.say('username'), username),
+      this.hasAttribute('ask-display-name') && field(this.say('displayName'), displayName),
+      ...drawn.map((input) => field(this.texts.labelOf(input.name), input)),
       submit,
-      hintFor(submit, say('signUpHint')),
+      hintFor(submit, this.say('signUpHint')),
+      about(this.texts),
     );
   }
 }

@@ -1,7 +1,13 @@
+const BLOCKS = ['login', 'register', 'passkeys', 'redeem', 'prompt', 'users', 'links', 'admin']
+  .map((name) => `webauthn-${name}`)
+  .join();
+
 // Greys are mixed from the page's own text colour, so the elements suit a light or a dark page.
 const CSS = `
-webauthn-login, webauthn-register, webauthn-passkeys, webauthn-redeem { display: block }
-:is(webauthn-login, webauthn-register, webauthn-passkeys, webauthn-redeem)[hidden] { display: none }
+${BLOCKS} { display: block }
+webauthn-account { display: inline-flex; gap: .75rem; align-items: center }
+:is(${BLOCKS}, webauthn-account)[hidden], webauthn-account:not([data-logged-in]),
+webauthn-login[data-immediate] > :not(.webauthn-root), .webauthn-root :is(.webauthn-stack, .webauthn-line):empty { display: none }
 .webauthn-root {
   --accent: var(--webauthn-accent, #3b55d9);
   --danger: var(--webauthn-danger, #c62828);
@@ -10,7 +16,7 @@ webauthn-login, webauthn-register, webauthn-passkeys, webauthn-redeem { display:
   --tint: color-mix(in srgb, currentColor 7%, transparent);
 }
 .webauthn-root * { box-sizing: border-box }
-.webauthn-root :where(p, ul) { margin: 0; padding: 0; text-wrap: pretty }
+.webauthn-root :where(p, ul, h2, h3) { margin: 0; padding: 0; text-wrap: pretty }
 .webauthn-root :focus-visible { outline: 2px solid var(--webauthn-focus, #6b83ff); outline-offset: 2px }
 .webauthn-stack { display: grid; gap: .875rem; grid-template-columns: minmax(0, 1fr) }
 .webauthn-field { display: grid; gap: .375rem; font-weight: 550 }
@@ -23,6 +29,8 @@ webauthn-login, webauthn-register, webauthn-passkeys, webauthn-redeem { display:
   border-color: var(--webauthn-border, color-mix(in srgb, currentColor 48%, transparent));
 }
 .webauthn-button { font-weight: 550; cursor: pointer }
+.webauthn-icon { width: 1.5rem; height: 1.5rem; fill: none; stroke: currentColor; stroke-width: 1.6; stroke-linecap: round; stroke-linejoin: round }
+.webauthn-button .webauthn-icon { width: 1.25em; height: 1.25em; margin-inline-end: .5em; vertical-align: -.25em }
 .webauthn-button:hover { background: var(--tint) }
 .webauthn-primary, .webauthn-primary:hover {
   border-color: transparent; background: var(--accent); color: var(--webauthn-on-accent, #fff);
@@ -30,6 +38,8 @@ webauthn-login, webauthn-register, webauthn-passkeys, webauthn-redeem { display:
 .webauthn-danger, .webauthn-danger:hover { border-color: transparent; background: var(--danger); color: #fff }
 .webauthn-primary:hover, .webauthn-danger:hover { filter: brightness(.92) }
 .webauthn-small { min-height: 2.25rem; padding: .25rem .75rem; font-size: .875em }
+.webauthn-barred { border-style: dashed; cursor: not-allowed }
+.webauthn-invite { min-height: 1.5rem; padding: 0 .25rem; border: 0; font-size: .875em; font-weight: 400; text-decoration: underline }
 .webauthn-root [aria-busy=true] .webauthn-button { filter: saturate(.3); cursor: progress }
 .webauthn-hint { font-size: .875em; opacity: .78 }
 .webauthn-alert:not(:empty), .webauthn-status:not(:empty) {
@@ -40,6 +50,11 @@ webauthn-login, webauthn-register, webauthn-passkeys, webauthn-redeem { display:
   border-inline-start: 4px solid var(--danger);
   background: color-mix(in srgb, var(--danger) 12%, transparent);
 }
+.webauthn-root .webauthn-next:not(:empty) { margin-top: .5rem }
+.webauthn-about { font-size: .875em }
+.webauthn-about summary { width: fit-content; padding-block: .125rem; cursor: pointer }
+.webauthn-root .webauthn-about p { margin-top: .375rem; max-width: 40em }
+.webauthn-offer { padding: 1rem 1.25rem; border: 1px solid var(--line); border-radius: var(--radius) }
 webauthn-logout .webauthn-status:not(:empty) { position: absolute; clip-path: inset(50%) }
 .webauthn-choices {
   display: grid; gap: 1rem; grid-template-columns: repeat(auto-fit, minmax(min(15rem, 100%), 1fr));
@@ -48,13 +63,31 @@ webauthn-logout .webauthn-status:not(:empty) { position: absolute; clip-path: in
 .webauthn-choice { display: grid; gap: .375rem; align-content: start }
 .webauthn-list, .webauthn-empty { border: 1px solid var(--line); border-radius: var(--radius); list-style: none }
 .webauthn-root .webauthn-empty { padding: 1.5rem; border-style: dashed; text-align: center }
-.webauthn-passkey { display: flex; flex-wrap: wrap; gap: .75rem; align-items: center; padding: .875rem 1rem }
-.webauthn-passkey + .webauthn-passkey { border-top: 1px solid var(--line) }
-.webauthn-passkey > :first-child { flex: 1 1 15rem; min-width: 0; overflow-wrap: anywhere }
+.webauthn-passkey, .webauthn-link { display: flex; flex-wrap: wrap; gap: .75rem; align-items: center; padding: .875rem 1rem }
+.webauthn-link { justify-content: space-between; padding-block: .625rem }
+.webauthn-list > * + * { border-top: 1px solid var(--line) }
+.webauthn-summary { display: flex; flex: 1 1 19rem; gap: .75rem; min-width: 0; overflow-wrap: anywhere }
+.webauthn-summary > div { min-width: 0 }
+.webauthn-picture { display: grid; flex: none; place-items: center; width: 2.5rem; height: 2.5rem; border-radius: 50%; background: var(--tint) }
+.webauthn-picture:has(img) { background: #fff; box-shadow: 0 0 0 1px var(--line) }
+.webauthn-picture img { object-fit: contain }
+.webauthn-fact { display: inline-block }
 .webauthn-passkey > .webauthn-stack { flex-basis: 100% }
 .webauthn-title, .webauthn-actions { display: flex; flex-wrap: wrap; gap: .25rem .5rem; align-items: center }
-.webauthn-name { font-weight: 600 }
+.webauthn-name, .webauthn-who { font-weight: 600; overflow-wrap: anywhere }
 .webauthn-badge { padding: .0625rem .5rem; border-radius: 1rem; background: var(--tint); font-size: .75em; font-weight: 550 }
+.webauthn-warning { background: color-mix(in srgb, var(--danger) 18%, transparent) }
+.webauthn-line { display: flex; gap: .5rem; align-items: end }
+.webauthn-line > :first-child { flex: 1; min-width: 0 }
+.webauthn-user {
+  display: flex; flex-wrap: wrap; gap: 0 .75rem; align-items: baseline; width: 100%; padding: .75rem 1rem; border: 0;
+  background: none; color: inherit; font: inherit; text-align: start; text-decoration: none; overflow-wrap: anywhere; cursor: pointer;
+}
+.webauthn-user:hover { background: var(--tint) }
+.webauthn-heading { display: flex; flex-wrap: wrap; gap: .5rem 1rem; align-items: center; justify-content: space-between }
+.webauthn-root h2 { min-width: 0; font-size: 1.25em; font-weight: 400; align-items: baseline; overflow-wrap: anywhere }
+.webauthn-root h2:focus-visible { outline: 0 }
+.webauthn-root h3 { margin-top: .75rem; font-size: 1em }
 `;
 
 let sheet: CSSStyleSheet | undefined;

@@ -23,30 +23,35 @@ export interface SiteMap {
   endpoints: Record<string, object | undefined>;
   /** For the client: the headers that requests to each path, and to those below it, need. */
   headers: [path: string, headers: Record<string, string>][];
-  pages: Record<'login' | 'register' | 'passkeys' | 'redeem', string | undefined>;
+  pages: Record<'login' | 'register' | 'passkeys' | 'redeem' | 'admin', string | undefined>;
   /** For the `fields` of `<webauthn-register>`. */
   fields: string | undefined;
   /** For the elements' `only`: the one kind of authenticator that a profile allows. */
   only: Record<'add' | 'redeem', string | undefined>;
 }
 
-/** The first endpoint of a kind that has this guesser, and no parameter that a page cannot fill. */
-function find(
+/** The endpoints of a kind that have this guesser, and no parameter that a page cannot fill. */
+function fitting(
   runtime: Runtime,
   kind: EndpointKind,
   guesser: unknown = CurrentUserEntityGuesser,
-): Endpoint | undefined {
-  const fitting = runtime.endpoints.filter((one) => {
+): Endpoint[] {
+  return runtime.endpoints.filter((one) => {
     const isGuessed = runtime.slots.get(one.userEntityGuesser)?.constructor === guesser;
     const isFixed = ![one.path, one.optionsPath, one.resultPath].join().includes(':');
     return one.kind === kind && (isFirewall(one) || isGuessed) && isFixed;
   });
-  const isPlain = (one: Endpoint): boolean =>
-    !one.sameCredential && !profileOf(runtime.options, one).conditionalCreate;
-  return fitting.find(isPlain) ?? fitting[0];
 }
 
-function urlsOf(
+const upgrades = ({ options }: Runtime, endpoint: Endpoint): boolean =>
+  !!profileOf(options, endpoint).conditionalCreate;
+
+function find(runtime: Runtime, kind: EndpointKind, guesser?: unknown): Endpoint | undefined {
+  const all = fitting(runtime, kind, guesser);
+  return all.find((one) => !one.sameCredential && !upgrades(runtime, one)) ?? all[0];
+}
+
+export function urlsOf(
   endpoint: Endpoint | undefined,
   mount: Mount,
 ): Partial<Record<string, string>> | undefined {
@@ -97,6 +102,7 @@ export function siteMapOf(runtime: Runtime, pages: PagesOptions, placement: Plac
     secondFactor: find(runtime, 'secondFactor'),
     logout: find(runtime, 'logout'),
     add: find(runtime, 'creation'),
+    upgrade: fitting(runtime, 'creation').find((one) => upgrades(runtime, one)),
     redeem: find(runtime, 'creation', EnrollmentLinkUserEntityGuesser),
     stepUp: find(runtime, 'request'),
     passkeys: find(runtime, 'credentials'),
@@ -117,6 +123,7 @@ export function siteMapOf(runtime: Runtime, pages: PagesOptions, placement: Plac
       register: page(register?.resultPath && (pages.register ?? register.resultPath)),
       passkeys: page(passkeys && (pages.passkeys ?? '/webauthn/passkeys')),
       redeem: redeem?.resultPath && pages.redeem !== false ? linkPath(runtime) : undefined,
+      admin: page(pages.admin && '/webauthn/admin'),
     },
     fields: register?.fields?.join(' ') || undefined,
     only: { add: onlyOf(runtime, add), redeem: onlyOf(runtime, redeem) },

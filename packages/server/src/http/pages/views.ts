@@ -4,51 +4,76 @@ import type { SiteMap } from './site-map.js';
 export interface View extends SiteMap {
   siteName: string;
   script: string;
+  /** What the script will ask for. */
+  imports: string[];
   stylesheets: string[];
   /** Where to go after a login. */
   next: string | undefined;
   /** The query that carries a requested `next` from one page to the other. */
   query: string;
+  language: string;
+  texts: Record<string, string>;
+  /** For `<webauthn-admin>`, on its page. */
+  admin?: Record<string, string | undefined>;
 }
 
 const escape = (text: string): string =>
   text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 
-function element(name: string, attributes: Record<string, string | undefined>): string {
+function element(
+  name: string,
+  attributes: Record<string, string | undefined>,
+  children = '',
+): string {
   const given = Object.entries(attributes).map(([key, value]) =>
     value === undefined ? '' : ` ${key}="${escape(value)}"`,
   );
-  return `<webauthn-${name}${given.join('')}></webauthn-${name}>`;
+  return `<webauthn-${name}${given.join('')}>${children}</webauthn-${name}>`;
 }
 
-function aside(question: string, text: string, path: string | undefined, query = ''): string {
-  return path
-    ? `<p class="aside">${question} <a href="${escape(path + query)}">${text}</a></p>`
-    : '';
+const RIGHT_TO_LEFT = /^(ar|ckb|dv|fa|he|ps|ur|yi)\b/i;
+
+const say = ({ texts }: View, key: string): string => escape(texts[key] ?? key);
+
+function aside(view: View, question: string, text: string, path?: string, query = ''): string {
+  if (!path) return '';
+  const link = `<a href="${escape(path + query)}">${say(view, text)}</a>`;
+  return `<p class="aside">${say(view, question)} ${link}</p>`;
 }
 
+function logout({ endpoints, pages }: View): string {
+  return endpoints.logout ? element('logout', { redirect: pages.login ?? '/' }) : '';
+}
+
+/** A page for those who are logged in keeps its logout, also if the module cannot tell who they are. */
 function page(
   view: View,
   title: string,
   content: string,
-  { corner = '', width = 'narrow' } = {},
+  audience: 'anyone' | 'member' = 'anyone',
 ): string {
-  const sheets = view.stylesheets.map((href) => `<link rel="stylesheet" href="${escape(href)}">`);
+  const { language, siteName, stylesheets, script, imports } = view;
+  const link = (rel: string) => (href: string) => `<link rel="${rel}" href="${escape(href)}">`;
+  const links = [...stylesheets.map(link('stylesheet')), ...imports.map(link('modulepreload'))];
+  const isMember = audience === 'member';
+  const corner = isMember
+    ? element('account', {}) + logout(view)
+    : element('account', {}, logout(view));
   return `<!doctype html>
-<html lang="en">
+<html lang="${escape(language)}"${RIGHT_TO_LEFT.test(language) ? ' dir="rtl"' : ''}>
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<title>${title} · ${escape(view.siteName)}</title>
+<title>${say(view, title)} · ${escape(siteName)}</title>
 <link rel="icon" href="data:,">
-${sheets.join('\n')}
-<script type="module" src="${escape(view.script)}"></script>
+${links.join('\n')}
+<script type="module" src="${escape(script)}"></script>
 </head>
-<body class="${width}">
-<header><span>${escape(view.siteName)}</span>${corner}</header>
+<body class="${isMember ? 'wide' : 'narrow'}">
+<header><span>${escape(siteName)}</span>${corner}</header>
 <main>
-<h1>${title}</h1>
-<noscript><p>Passkeys need JavaScript.</p></noscript>
+<h1>${say(view, title)}</h1>
+<noscript><p>${say(view, 'page.noScript')}</p></noscript>
 ${content}
 </main>
 </body>
@@ -56,60 +81,39 @@ ${content}
 `;
 }
 
+/** The login page, which leads back to `path`. */
+export function loginUrlFor({ pages }: SiteMap, path = ''): string | undefined {
+  return pages.login && `${pages.login}?next=${encodeURIComponent(path)}`;
+}
+
+export function refusalView(view: View, code: string): string {
+  return page(view, 'page.admin', `<p>${say(view, `error.${code}`)}</p>`);
+}
+
 export const VIEWS: Record<keyof SiteMap['pages'], (view: View) => string> = {
   login(view) {
-    const other = aside('New here?', 'Create an account', view.pages.register, view.query);
-    return page(view, 'Log in', element('login', { redirect: view.next }) + other);
+    const other = aside(view, 'page.isNew', 'page.toRegister', view.pages.register, view.query);
+    return page(view, 'page.login', element('login', { redirect: view.next }) + other);
   },
   register(view) {
-    const other = aside('Already have an account?', 'Log in', view.pages.login, view.query);
+    const other = aside(view, 'page.hasAccount', 'page.toLogin', view.pages.login, view.query);
     const attributes = { redirect: view.next, fields: view.fields };
-    return page(view, 'Create your account', element('register', attributes) + other);
+    return page(view, 'page.register', element('register', attributes) + other);
   },
   passkeys(view) {
-    const { endpoints, pages, only } = view;
-    const loginUrl =
-      pages.login && `${pages.login}?next=${encodeURIComponent(pages.passkeys ?? '')}`;
     const attributes = {
-      'login-url': loginUrl,
-      only: only.add,
-      'no-add': endpoints.add ? undefined : '',
+      'login-url': loginUrlFor(view, view.pages.passkeys),
+      only: view.only.add,
+      'no-add': view.endpoints.add ? undefined : '',
     };
-    const corner = endpoints.logout ? element('logout', { redirect: pages.login ?? '/' }) : '';
-    return page(view, 'Your passkeys', element('passkeys', attributes), { corner, width: 'wide' });
+    return page(view, 'page.passkeys', element('passkeys', attributes), 'member');
   },
   redeem(view) {
-    const lead = '<p class="lead">This link lets you add one passkey to your account.</p>';
-    const other = aside('Done?', 'Log in', view.pages.login);
-    return page(
-      view,
-      'Add a passkey',
-      lead + element('redeem', { only: view.only.redeem }) + other,
-    );
+    const other = aside(view, 'page.isDone', 'page.toLogin', view.pages.login);
+    return page(view, 'page.redeem', element('redeem', { only: view.only.redeem }) + other);
+  },
+  admin(view) {
+    const attributes = { ...view.admin, 'login-url': loginUrlFor(view, view.pages.admin) };
+    return page(view, 'page.admin', element('admin', attributes), 'member');
   },
 };
-
-export const STYLESHEET = `
-:root { color-scheme: light dark; --page: #f4f5f9; --card: #fff; --text: #1a1d29; --link: #3b55d9 }
-@media (prefers-color-scheme: dark) {
-  :root { --page: #101219; --card: #1a1d27; --text: #eceef5; --link: #9dadff }
-}
-* { box-sizing: border-box }
-body {
-  max-width: 27rem; margin: 0 auto; padding: clamp(1.5rem, 10vh, 6rem) 1rem 2rem;
-  background: var(--page); color: var(--text); font: 1rem/1.5 system-ui, sans-serif;
-}
-body.wide { max-width: 46rem }
-header {
-  display: flex; justify-content: space-between; align-items: center; gap: 1rem;
-  margin: 0 .25rem 1rem; font-weight: 650; overflow-wrap: anywhere;
-}
-main {
-  padding: clamp(1.25rem, 5vw, 2rem); border-radius: .875rem; background: var(--card);
-  box-shadow: 0 1px 2px #0000001a, 0 8px 28px #0000000d;
-}
-h1 { margin: 0 0 1.25rem; font-size: 1.5rem; line-height: 1.2 }
-a { color: var(--link) }
-.lead { margin: 0 0 1.25rem }
-.aside { margin: 1.5rem 0 0; font-size: .9375rem; text-align: center }
-`;
