@@ -42,9 +42,9 @@ export function summaryOf(
     label && (provider ?? (isSecurityKey(passkey) && texts.say('unnamedKey'))),
     texts.sayDate('createdAt', createdAt),
     lastUsedAt ? texts.sayDate('lastUsedAt', lastUsedAt) : !current && texts.say('neverUsed'),
-  ].flatMap((fact) => (fact ? [' · ', make('bdi', 'fact', {}, fact)] : []));
+  ].map((fact) => !!fact && make('bdi', '', {}, fact));
   const name = make('bdi', 'name', {}, nameOf(texts, passkey));
   const title = make('p', 'title', {}, name, ...badges, beside);
-  const words = make('div', '', {}, title, make('p', 'hint', {}, ...facts.slice(1)), below);
+  const words = make('div', '', {}, title, make('p', 'hint facts', {}, ...facts), below);
   return make('div', 'summary', {}, pictureOf(passkey), words);
 }

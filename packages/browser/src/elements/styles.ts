@@ -37,9 +37,9 @@ webauthn-login[data-immediate] > :not(.webauthn-root), .webauthn-root :is(.webau
 }
 .webauthn-danger, .webauthn-danger:hover { border-color: transparent; background: var(--danger); color: #fff }
 .webauthn-primary:hover, .webauthn-danger:hover { filter: brightness(.92) }
-.webauthn-small { min-height: 2.25rem; padding: .25rem .75rem; font-size: .875em }
+.webauthn-small { min-height: 2.25rem; padding: .25rem .625rem; font-size: .875em }
 .webauthn-barred { border-style: dashed; cursor: not-allowed }
-.webauthn-invite { min-height: 1.5rem; padding: 0 .25rem; border: 0; font-size: .875em; font-weight: 400; text-decoration: underline }
+.webauthn-invite { min-height: 1.5rem; padding: 0; border: 0; font-size: .875em; font-weight: 400; text-decoration: underline }
 .webauthn-root [aria-busy=true] .webauthn-button { filter: saturate(.3); cursor: progress }
 .webauthn-hint { font-size: .875em; opacity: .78 }
 .webauthn-alert:not(:empty), .webauthn-status:not(:empty) {
@@ -71,9 +71,11 @@ webauthn-logout .webauthn-status:not(:empty) { position: absolute; clip-path: in
 .webauthn-picture { display: grid; flex: none; place-items: center; width: 2.5rem; height: 2.5rem; border-radius: 50%; background: var(--tint) }
 .webauthn-picture:has(img) { background: #fff; box-shadow: 0 0 0 1px var(--line) }
 .webauthn-picture img { object-fit: contain }
-.webauthn-fact { display: inline-block }
+.webauthn-facts { display: flex; flex-wrap: wrap; column-gap: 1.25em }
 .webauthn-passkey > .webauthn-stack { flex-basis: 100% }
 .webauthn-title, .webauthn-actions { display: flex; flex-wrap: wrap; gap: .25rem .5rem; align-items: center }
+.webauthn-actions { gap: .5rem }
+.webauthn-offer .webauthn-button { flex: auto }
 .webauthn-name, .webauthn-who { font-weight: 600; overflow-wrap: anywhere }
 .webauthn-badge { padding: .0625rem .5rem; border-radius: 1rem; background: var(--tint); font-size: .75em; font-weight: 550 }
 .webauthn-warning { background: color-mix(in srgb, var(--danger) 18%, transparent) }

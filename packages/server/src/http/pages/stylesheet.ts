@@ -13,8 +13,9 @@ header {
   display: flex; flex-wrap: wrap; min-height: 2.25rem; align-items: center; gap: .5rem .75rem;
   margin: 0 .25rem .75rem; overflow-wrap: anywhere;
 }
-header > span { margin-inline-end: auto; font-weight: 650 }
-webauthn-account { font-size: .9375rem }
+header > span { font-weight: 650 }
+header > div { display: flex; flex: auto; gap: .75rem; align-items: center; justify-content: end; font-size: .9375rem }
+webauthn-logout { flex: none }
 main {
   padding: clamp(1.25rem, 5vw, 2rem); border-radius: .875rem; background: var(--card);
   box-shadow: 0 1px 2px #0000001a, 0 8px 28px #0000000d;

@@ -70,7 +70,7 @@ ${links.join('\n')}
 <script type="module" src="${escape(script)}"></script>
 </head>
 <body class="${isMember ? 'wide' : 'narrow'}">
-<header><span>${escape(siteName)}</span>${corner}</header>
+<header><span>${escape(siteName)}</span><div>${corner}</div></header>
 <main>
 <h1>${say(view, title)}</h1>
 <noscript><p>${say(view, 'page.noScript')}</p></noscript>
