@@ -1,5 +1,6 @@
 import { Inject, Injectable, type CanActivate, type ExecutionContext } from '@nestjs/common';
 import { isList } from '../../core/src/internal.js';
+import { LastGuards } from './last-guard.js';
 import { RUNTIME, type RuntimeSource } from './runtime.token.js';
 import { judgeThroughout } from './subscriptions.js';
 
@@ -12,13 +13,18 @@ export function attributesOn(holder: object): string[] {
 
 @Injectable()
 export class IsGrantedGuard implements CanActivate {
-  constructor(@Inject(RUNTIME) private readonly runtime: RuntimeSource) {}
+  constructor(
+    @Inject(RUNTIME) private readonly runtime: RuntimeSource,
+    @Inject(LastGuards) private readonly chain: LastGuards,
+  ) {}
 
   async canActivate(context: ExecutionContext): Promise<boolean> {
     const runtime = await this.runtime();
     const attributes = [...attributesOn(context.getClass()), ...attributesOn(context.getHandler())];
+    const isSole = (): boolean =>
+      this.chain.guardsOf(context).every((one) => one === IsGrantedGuard);
     await judgeThroughout(runtime, context, ({ request }) =>
-      runtime.gate.enforceAttributes(request, attributes),
+      runtime.gate.enforceAttributes(request, attributes, isSole),
     );
     return true;
   }

@@ -67,7 +67,7 @@ function assemble(
       },
       { provide: APP_FILTER, useClass: RefusalFilter },
     ],
-    exports: [RUNTIME, WebauthnService, UserEntityRepository],
+    exports: [RUNTIME, LastGuards, WebauthnService, UserEntityRepository],
   };
 }
 

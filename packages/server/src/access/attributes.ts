@@ -30,11 +30,13 @@ const SHOWN_BY_STEP_UP = ['IS_USER_PRESENT', 'IS_USER_VERIFIED', 'IS_RECENTLY_VE
 
 const isRole = (attribute: string): boolean => attribute.startsWith('ROLE_');
 
-const NEED_ONLY_A_LOGIN = ['PUBLIC_ACCESS', 'IS_AUTHENTICATED_FULLY'];
+export function needsOnlyALogin(attribute: string): boolean {
+  return attribute === 'PUBLIC_ACCESS' || attribute === 'IS_AUTHENTICATED_FULLY';
+}
 
 /** Whether a passkey's facts can be why it holds. A voter is given them too. */
 export function mayReadProof(attribute: string): boolean {
-  return !isRole(attribute) && !NEED_ONLY_A_LOGIN.includes(attribute);
+  return !isRole(attribute) && !needsOnlyALogin(attribute);
 }
 
 /** Whether it asks more than a login, however strong: a role, or a voter's attribute. */
@@ -79,7 +81,7 @@ export class Attributes {
     attributes: readonly string[],
   ): Promise<WebauthnError | null> {
     const identity = identityOf(caller);
-    if (identity?.isDisputed && attributes.some((one) => !NEED_ONLY_A_LOGIN.includes(one)))
+    if (identity?.dispute === 'displaced' && attributes.some((one) => one !== 'PUBLIC_ACCESS'))
       return new WebauthnError('not_authenticated', DISAGREEMENT.why);
     const context = {
       request,

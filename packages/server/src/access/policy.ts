@@ -46,7 +46,7 @@ export class Policy {
     caller: Caller,
     guarded: string | null,
   ): Caller {
-    if (identityOf(caller)?.isDisputed && !isFirewall(endpoint)) return DISAGREEMENT;
+    if (identityOf(caller)?.dispute && !isFirewall(endpoint)) return DISAGREEMENT;
     if (!endpoint.guards?.length || isFirewall(endpoint)) {
       // Nothing has believed a void login here, and a verification needs none.
       return caller.kind === 'void' && endpoint.kind === 'request' ? { kind: 'anonymous' } : caller;

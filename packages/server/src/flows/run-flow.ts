@@ -6,6 +6,7 @@ import { isFirewall, type Endpoint } from '../config/endpoints.js';
 import type { Exchange, HttpRequest } from '../contracts/exchange.js';
 import { encodeHeader, forbidCaching, tellClient } from '../contracts/headers.js';
 import { identityOf, type Caller } from '../identity/caller.js';
+import { hasIdClaim } from '../identity/guard-users.js';
 import { accountClient, addressClient } from '../limiting/client-address.js';
 import { logRefusal, toRefusal } from './refusals.js';
 import type { Call, Flow, Runtime } from './runtime.js';
@@ -17,13 +18,17 @@ async function admit(call: Call): Promise<void> {
   const { runtime, endpoint, party, request } = call;
   const { identities, policy, accounts, throttle, attributes } = runtime;
   checkRequestOrigin(request, party);
-  const guarded = endpoint.guards?.length && request.user ? accounts.idOf(request.user) : null;
+  const seated = endpoint.guards?.length ? request.user : undefined;
   const isLogout = endpoint.kind === 'logout';
   const caller = await identities.callerOf(request).catch((error: unknown): Caller => {
     // A logout grants nothing, so it works while the store or the user provider is down.
     if (isLogout) return { kind: 'anonymous' };
     throw error;
   });
+  const callerId = identityOf(caller)?.account.id;
+  // `describe` may make a false id of claims that hold the right one.
+  const guarded =
+    !seated || (callerId && hasIdClaim(seated, callerId)) ? null : accounts.idOf(seated);
   call.caller = policy.callerAt(endpoint, request, caller, guarded);
   call.identity = identityOf(call.caller);
   if (call.identity) call.client = accountClient(party.id, call.identity.account.id);

@@ -106,7 +106,7 @@ export class AppTokens {
       if (seated !== null && seated !== account.id)
         this.#seated.set(request, (request.user = account.user));
     }
-    return this.#disputed.has(request) ? { ...claim, isDisputed: true } : claim;
+    return this.#disputed.has(request) ? { ...claim, dispute: 'displaced' } : claim;
   }
 
   /** Whether one session holds both users: Passport's, and the one for whom they stand in. */

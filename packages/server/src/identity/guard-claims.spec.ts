@@ -126,16 +126,21 @@ describe("another user whom the app's guard has seated", () => {
     const request = bearing({ userId: 7 }, await users.findById('8'));
     const disputed = {
       kind: 'loggedIn',
-      identity: { account: { id: '7' }, token: null, isDisputed: true },
+      identity: { account: { id: '7' }, token: null, dispute: 'displaced' },
     };
     expect(await identities.callerOf(request)).toMatchObject(disputed);
     expect(request.user.id).toBe('7');
     const caller = await identities.callerOf(request);
     expect(caller).toMatchObject(disputed);
 
-    await runtime.gate.enforceAttributes(request, ['PUBLIC_ACCESS', 'IS_AUTHENTICATED_FULLY']);
+    const login = ['PUBLIC_ACCESS', 'IS_AUTHENTICATED_FULLY'];
+    await runtime.gate.enforceAttributes(request, login, () => true);
+    await expect(runtime.gate.enforceAttributes(request, login)).rejects.toThrow('disagree');
+    await expect(runtime.gate.enforceAttributes(request, login, () => false)).rejects.toThrow(
+      'disagree',
+    );
     await expect(
-      runtime.gate.enforceAttributes(request, ['IS_AUTHENTICATED_FULLY', 'ROLE_ADMIN']),
+      runtime.gate.enforceAttributes(request, ['IS_AUTHENTICATED_FULLY', 'ROLE_ADMIN'], () => true),
     ).rejects.toMatchObject({
       code: 'not_authenticated',
       message: expect.stringContaining('disagree'),
@@ -149,8 +154,22 @@ describe("another user whom the app's guard has seated", () => {
     async (seated) => {
       const { identities } = await start();
       expect(await identities.identify(bearing({ userId: 7 }, seated))).not.toHaveProperty(
-        'isDisputed',
+        'dispute',
       );
     },
   );
+});
+
+it('gives no proof to a user who follows the first that a check has passed for', async () => {
+  const { runtime, users, user: second } = await startRuntime({ firewall: { stateless: true } });
+  const { gate, identities, logins, accounts } = runtime;
+  const first = await users.create({ id: '7', name: 'kim' });
+  const request = requestBy(first);
+  await gate.enforceAttributes(request, ['IS_AUTHENTICATED_FULLY']);
+  expect(await identities.identify(request)).not.toHaveProperty('dispute');
+  request.user = second;
+  await gate.enforceAttributes(request, ['IS_AUTHENTICATED_FULLY']);
+  expect(await identities.identify(request)).toMatchObject({ dispute: 'follows', token: null });
+  await logins.logIn({ request }, accounts.describe(second), tokenWith());
+  expect(await identities.identify(request)).not.toHaveProperty('dispute');
 });

@@ -13,6 +13,18 @@ const NAME_CLAIMS = ['username', 'preferred_username', 'email'];
 /** `String()` would also turn a list that holds an id into that id. */
 export const isId = (value: unknown): boolean => ['string', 'number'].includes(typeof value);
 
+function claimsIn(user: unknown, members: string[]): string[] {
+  const claims = isObject(user) ? user : { sub: user };
+  return members
+    .map((member) => claims[member])
+    .filter(isId)
+    .map(String);
+}
+
+export function hasIdClaim(user: unknown, id: string): boolean {
+  return claimsIn(user, ID_CLAIMS).includes(id);
+}
+
 /** Reads whom the app's guard has put at `req.user`: a user object, or a token's claims. */
 export class GuardUsers {
   #hasWarned = false;
@@ -32,13 +44,7 @@ export class GuardUsers {
     const seated = accounts.idOf(request.user);
     if (seated === account.id) return false;
 
-    const claims = isObject(request.user) ? request.user : { sub: request.user };
-    const valuesOf = (members: string[]): string[] =>
-      members
-        .map((member) => claims[member])
-        .filter(isId)
-        .map(String);
-    const ids = valuesOf(ID_CLAIMS);
+    const [ids, names] = [claimsIn(request.user, ID_CLAIMS), claimsIn(request.user, NAME_CLAIMS)];
     const { id: rpId } = await tenants.of(request);
     // `describe` may make an id of anything, so only one that is somebody's is believed.
     if (seated !== null && (await this.#isTaken(seated, rpId))) return true;
@@ -46,7 +52,7 @@ export class GuardUsers {
     // Ids come first, since anyone may choose another's id as their name.
     for (const userId of ids) if (await this.#isTaken(userId, rpId)) return true;
     let isNamed = false;
-    for (const name of [...ids, ...valuesOf(NAME_CLAIMS)]) {
+    for (const name of [...ids, ...names]) {
       const named = name === account.name ? account : await accounts.byName(name, rpId);
       if (named && named.id !== account.id) return true;
       isNamed ||= named !== null;

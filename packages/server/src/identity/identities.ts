@@ -5,7 +5,7 @@ import { identityOf, strengthOf, type Caller } from './caller.js';
 import type { GuardUsers } from './guard-users.js';
 import { readRecord } from './login-record.js';
 import type { Claim, Identity, Logins } from './logins.js';
-import { holdToProver } from './prover.js';
+import { followsAnother, holdToProver } from './prover.js';
 import { ENDED, FOREIGN, type Validity } from './validity.js';
 
 /** Knows who is calling. */
@@ -33,7 +33,8 @@ export class Identities {
 
     // Passkey facts count at their tenant alone, where a plain login may serve the app's other hosts.
     const here = claim.token ? (await tenants.of(request)).id : await validity.tenantOf(request);
-    const caller = await this.judge(claim, here);
+    const isSecond = !claim.dispute && followsAnother(request, claim.account.id);
+    const caller = await this.judge(isSecond ? { ...claim, dispute: 'follows' } : claim, here);
     if (caller.kind === 'void') await logins.disown(request, caller);
     return caller;
   }
@@ -45,11 +46,9 @@ export class Identities {
     const fault = restrictions && (await validity.faultOf(restrictions, here));
     if (fault) return fault;
     const passkey = restrictions?.userId === account.id ? restrictions.passkey : null;
-    if (claim.isDisputed)
-      return {
-        kind: 'loggedIn',
-        identity: { account, passkey, token: null, isFresh, isDisputed: true },
-      };
+    const { dispute } = claim;
+    if (dispute)
+      return { kind: 'loggedIn', identity: { account, passkey, token: null, isFresh, dispute } };
     const token = claim.token && (await validity.proofOf(claim.token, passkey));
     const identity = await this.#confirmed({ account, passkey, token, isFresh }, here);
     return identity ? { kind: strengthOf(token, recentSeconds), identity } : ENDED;

@@ -14,8 +14,11 @@ export interface Identity {
   token: WebauthnToken | null;
   /** Whether the account came from the user provider during this request. */
   isFresh: boolean;
-  /** Set if the app's guard had seated another user. Its checks passed for them, so this login grants nothing more. */
-  isDisputed?: true;
+  /**
+   * Set if the request has also been another user's, and so has no proof and changes no passkeys.
+   * `displaced`: we have unseated the app's user. `follows`: the app has seated this one after a check of ours.
+   */
+  dispute?: 'displaced' | 'follows';
 }
 
 /** A login that a request claims. Whether it still counts has not been asked. */
