@@ -7,7 +7,7 @@ import { useSites } from '../browser/site.js';
 import { describeIf, describeWithChromium } from '../support/programs.js';
 
 const pathOf = (relative) => fileURLToPath(new URL(relative, import.meta.url));
-const manual = readFileSync(pathOf('../../docs/browser-recipes.md'), 'utf8');
+const manual = readFileSync(pathOf('../../docs/browser.md'), 'utf8');
 const recipeFor = (title) =>
   new RegExp(`## ${title}\n.*?\`{3}\\w+\n(.*?)\`{3}`, 's').exec(manual)[1];
 

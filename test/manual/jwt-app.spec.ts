@@ -17,7 +17,9 @@ const after = Object.fromEntries(
 /** The app with the manual's steps undone. */
 function before() {
   const files = { ...after, 'passkeys.ts': '' };
-  for (const hunk of blockOf('jwt.md', "2. The app's files", 'diff').split(/^@@ /m).slice(1)) {
+  for (const hunk of blockOf('stateless.md', "2. The app's files", 'diff')
+    .split(/^@@ /m)
+    .slice(1)) {
     const [name, ...lines] = hunk.trimEnd().split('\n');
     const without = (sign) =>
       lines.flatMap((line) => (line[0] === sign ? [] : `${line.slice(1)}\n`)).join('');
@@ -57,7 +59,7 @@ describe("the manual's JWT app", () => {
   });
 
   it('takes at most 60 lines, and as many as the manual says', async () => {
-    expect(blockOf('jwt.md', '1. The module')).toBe(after['passkeys.ts']);
+    expect(blockOf('stateless.md', '1. The module')).toBe(after['passkeys.ts']);
     const style = { parser: 'typescript', singleQuote: true, printWidth: 80 };
     const write = async (name, files) => {
       const texts = await Promise.all(Object.values(files).map((text) => format(text, style)));
@@ -67,7 +69,7 @@ describe("the manual's JWT app", () => {
     const { stdout } = spawnSync('git', ['diff', '--no-index', '--numstat', ...paths]);
     const added = parseInt(String(stdout));
     expect(added).toBeLessThanOrEqual(60);
-    expect(readFileSync('docs/jwt.md', 'utf8')).toContain(`${added} with blank ones`);
+    expect(readFileSync('docs/stateless.md', 'utf8')).toContain(`${added} with blank ones`);
   });
 
   it('enrols, logs in, steps up and revokes after them', async () => {

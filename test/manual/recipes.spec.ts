@@ -98,7 +98,7 @@ describe("the manual's React Native client", () => {
   const android = (hash) => `android:apk-key-hash:${hash.toString('base64url')}`;
 
   async function start(origin) {
-    const { createApi } = await importExample('native.md', 'A React Native client');
+    const { createApi } = await importExample('tenants.md', 'A React Native client');
     const tokens = new AccessTokens(new JwtService({ secret: 'a test' }));
     const { app } = await startApp(
       {

@@ -27,7 +27,7 @@ import {
 import { allows, extensionOf, fieldsOf, isSelfIssued } from './fields.js';
 import { judgeNames } from './name-constraints.js';
 
-/** Why a path is not trusted. docs/attestation.md explains each. */
+/** Why a path is not trusted. docs/certificate-paths.md explains each. */
 export type PathFault =
   | 'no root'
   | 'malformed certificate'
