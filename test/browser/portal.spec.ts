@@ -68,7 +68,7 @@ describeWithChromium('the portal in Chromium', (chromiumPath) => {
 
   async function issueLink() {
     await button(admin.page, 'Issue a link').click();
-    return admin.page.locator('output', { hasText: '#token=' }).innerText();
+    return admin.page.getByLabel('New link').inputValue();
   }
 
   beforeAll(async () => {
@@ -157,14 +157,15 @@ describeWithChromium('the portal in Chromium', (chromiumPath) => {
     expect(await me(page)).toMatchObject({ name: 'unlucky' });
 
     await page.goto(link);
-    await button(page, 'Create a passkey').click();
     expect(await problem(page)).toMatch(/link/);
+    expect(await button(page, 'Create a passkey').count()).toBe(0);
   });
 
   it('lets the admin revoke a link', async () => {
     const { page } = await signUp('mistaken');
     await openUser('mistaken');
     await page.goto(await issueLink());
+    await button(page, 'Add a security key').waitFor();
     await button(admin.page, 'Revoke all links').click();
     await admin.page.getByText('No link').waitFor();
     await button(page, 'Add a security key').click();
@@ -194,9 +195,10 @@ describeWithChromium('the portal in Chromium', (chromiumPath) => {
     const { page, device } = await signUp('leaving');
     await device.cancel();
     await button(page, 'Delete my account').click();
+    await button(page, 'Delete for good').click();
     expect(await problem(page)).toMatch(/cancelled/);
     await device.approve();
-    await clickThrough(page, 'Delete my account', '/login');
+    await clickThrough(page, 'Delete for good', '/login');
     expect(await me(page)).toMatchObject(notLoggedIn);
   });
 
@@ -205,7 +207,8 @@ describeWithChromium('the portal in Chromium', (chromiumPath) => {
     const { page } = await signUp(text);
     await rename(page, 0, text);
     await admin.page.goto('/admin');
-    expect(await admin.page.locator('.chip').allInnerTexts()).toContain(text);
+    await admin.page.locator('.webauthn-list').waitFor();
+    expect(await admin.page.locator('.webauthn-who').allInnerTexts()).toContain(text);
     expect(await admin.page.locator('i').count()).toBe(0);
     await openUser(text);
     for (const shown of [page, admin.page]) {
@@ -244,8 +247,9 @@ describeWithChromium('the portal in Chromium', (chromiumPath) => {
       await signUpOverHttp(supertest.agent(portal.origin), key, { username: `crowd-${index}` });
     }
     await admin.page.goto('/admin');
-    expect(await admin.page.locator('.members li').count()).toBe(25);
-    await admin.page.getByRole('link', { name: 'More users' }).click();
+    await button(admin.page, 'Show more').waitFor();
+    expect(await admin.page.locator('.webauthn-user').count()).toBe(20);
+    await button(admin.page, 'Show more').click();
     await admin.page.getByRole('link', { name: 'crowd-24' }).waitFor();
   });
 

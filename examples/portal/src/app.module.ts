@@ -10,6 +10,7 @@ import { RedisOptionsStorage, RedisRateLimiter } from 'nestjs-webauthn/redis';
 import { TypeOrmStore } from 'nestjs-webauthn/typeorm';
 import { AccountController } from './account.controller.js';
 import type { Backends } from './backends.js';
+import { InvitationsController } from './invitations.controller.js';
 import { PagesController } from './pages/pages.controller.js';
 import { STORE_TIMEOUT, type Settings } from './settings.js';
 import { StatusController } from './status.controller.js';
@@ -20,7 +21,7 @@ const ADMIN = ['ROLE_ADMIN', 'IS_USER_VERIFIED'];
 
 @Module({
   imports: [UsersModule],
-  controllers: [AccountController, PagesController, StatusController],
+  controllers: [AccountController, InvitationsController, PagesController, StatusController],
 })
 export class AppModule {
   static register({ origin, rateLimit }: Settings, { database, redis }: Backends): DynamicModule {
@@ -87,6 +88,7 @@ export class AppModule {
             path: '/admin/security/user/:user_id/devices',
             userEntityGuesser: RouteParamUserEntityGuesser,
             allowLastRemoval: true,
+            admin: true,
             access: ADMIN,
           },
         },

@@ -1,4 +1,5 @@
-import { configure, defineElements, passkeyFetch, stepUp } from 'nestjs-webauthn/browser';
+import { configure, defineAdminElements, defineElements, stepUp } from 'nestjs-webauthn/browser';
+import { call, handleForms, textIn } from './forms.js';
 
 configure({
   endpoints: {
@@ -8,52 +9,67 @@ configure({
   },
 });
 defineElements();
+defineAdminElements();
 
-// The rest is for the portal's own buttons. Each form names one of these in `data-action`.
-
-/** If the server asks for a step-up or a confirmation, `passkeyFetch` prompts and tries again. */
-async function call(method: string, url: string): Promise<Response> {
-  const response = await passkeyFetch(url, { method });
-  if (!response.ok) throw new Error('That did not work. Please try again.');
-  return response;
+/** An element loads its list anew whenever its `url` is set. */
+function refresh(name: 'webauthn-users' | 'webauthn-links'): void {
+  const element = document.querySelector(name);
+  element?.setAttribute('url', element.getAttribute('url') ?? '');
 }
 
-/** Each returns what to show, if anything. */
-const ACTIONS: Record<string, (url: string) => Promise<string | void>> = {
+// Withdrawing a passkey may end links.
+document
+  .querySelector('webauthn-passkeys')
+  ?.addEventListener('webauthn-success', () => refresh('webauthn-links'));
+
+const link = document.querySelector<HTMLInputElement>('input[name=link]');
+
+handleForms({
   async verify() {
     await stepUp();
     location.reload();
   },
-  async close(url) {
-    await call('DELETE', url);
+  ask() {
+    document.querySelector('dialog')?.showModal();
+  },
+  async close(form) {
+    await call(form, 'DELETE');
     location.assign('/login');
   },
-  async issueLink(url) {
-    return ((await (await call('POST', url)).json()) as { url: string }).url;
+  async invite(form) {
+    const response = await call(form, 'POST', {
+      body: Object.fromEntries(new FormData(form)),
+      reason: 'An invitation lets someone in, so first confirm that it is you, with your passkey.',
+    });
+    const reply: unknown = await response.json();
+    const name = textIn(reply, 'name') ?? '';
+    form.reset();
+    refresh('webauthn-users');
+    if (link?.form) {
+      link.value = textIn(reply, 'url') ?? '';
+      // The link stays on show after a later invitation fails, so it must say whose it is.
+      link.form.querySelector('bdi')?.replaceChildren(name);
+      link.form.hidden = false;
+      link.form.querySelector('button')?.focus();
+    }
+    // The marks keep a name's direction of writing from spreading to the sentence.
+    return `Send this link to \u2068${name}\u2069. It works once, within a day, and is not shown again.`;
   },
-  async revokeLinks(url) {
-    await call('DELETE', url);
+  async copy() {
+    try {
+      await navigator.clipboard.writeText(link?.value ?? '');
+      return 'The link was copied.';
+    } catch {
+      link?.focus();
+      link?.select();
+      return 'The link is selected. Copy it with your keyboard or menu.';
+    }
+  },
+  async revokeLinks(form) {
+    await call(form, 'DELETE', {
+      reason: 'This changes who can get in, so first confirm that it is you, with your passkey.',
+    });
+    refresh('webauthn-links');
     return 'No link to this account works any more.';
   },
-};
-
-async function submit(form: HTMLFormElement): Promise<void> {
-  const show = (selector: string, text: string): void =>
-    form.closest('section')?.querySelector(selector)?.replaceChildren(text);
-  show('.problem', '');
-  form.ariaBusy = 'true';
-  try {
-    show('output', (await ACTIONS[form.dataset.action ?? '']?.(form.action)) ?? '');
-  } catch (error) {
-    show('.problem', error instanceof Error ? error.message : String(error));
-  } finally {
-    form.ariaBusy = 'false';
-  }
-}
-
-for (const form of document.querySelectorAll<HTMLFormElement>('form[data-action]')) {
-  form.addEventListener('submit', (event) => {
-    event.preventDefault();
-    if (form.ariaBusy !== 'true') void submit(form);
-  });
-}
+});

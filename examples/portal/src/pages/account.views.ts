@@ -1,6 +1,6 @@
 import type { User } from '../users/user.entity.js';
 import { html, type Markup } from './html.js';
-import { avatar, type Page } from './layout.js';
+import { avatar, feedback, type Page } from './layout.js';
 
 export function heading(user: User): Markup {
   return html`<div class="person">
@@ -14,11 +14,19 @@ export function heading(user: User): Markup {
 
 const closing = html`<section class="card">
   <h2>Delete account</h2>
-  <p class="lead">This removes your account and its passkeys for good. Your passkey confirms it.</p>
-  <form data-action="close" action="/account">
-    <button class="danger">Delete my account</button>
-    <p class="problem" role="alert"></p>
-  </form>
+  <p class="lead">This removes your account and its passkeys for good.</p>
+  <form data-action="ask"><button class="danger">Delete my account</button></form>
+  <dialog class="card" aria-labelledby="question" aria-describedby="consequence">
+    <h2 id="question">Delete your account?</h2>
+    <p class="lead" id="consequence">
+      This cannot be undone, so you will be asked to confirm it with your passkey.
+    </p>
+    <form data-action="close" action="/account" class="row">
+      <button class="primary danger">Delete for good</button>
+      <button formmethod="dialog" autofocus>Cancel</button>
+    </form>
+    ${feedback}
+  </dialog>
 </section>`;
 
 export function accountPage(user: User): Page {

@@ -1,53 +1,57 @@
-import type { CredentialSummary } from 'nestjs-webauthn';
 import type { User } from '../users/user.entity.js';
 import { heading } from './account.views.js';
-import { html, type Markup } from './html.js';
-import { avatar, type Page } from './layout.js';
+import { leadingTo } from './deep-link.js';
+import { html } from './html.js';
+import { feedback, type Page } from './layout.js';
 
-/** One line of the list of users. */
-export interface Member {
-  user: User;
-  passkeys: CredentialSummary[];
-}
+const invitation = html`<section class="card">
+  <h2>Invite someone</h2>
+  <p class="lead">This makes their account, and a link with which they create its passkey.</p>
+  <form data-action="invite" action="/admin/invitations" class="line">
+    <label>
+      Username
+      <input
+        name="name"
+        required
+        dir="auto"
+        autocomplete="off"
+        autocapitalize="none"
+        spellcheck="false"
+      />
+    </label>
+    <button class="primary">Invite</button>
+  </form>
+  <form data-action="copy" class="line" hidden>
+    <label
+      ><span>Invitation link for <bdi></bdi></span> <input name="link" readonly
+    /></label>
+    <button class="primary">Copy</button>
+  </form>
+  ${feedback}
+</section>`;
 
-function chip({ label, provider, disabled, transports }: CredentialSummary): Markup {
-  const name = label ?? provider ?? (transports.includes('usb') ? 'Security key' : 'Passkey');
-  return html`<span class="chip"><bdi>${name}</bdi>${disabled && ' (disabled)'}</span>`;
-}
-
-function line({ user, passkeys }: Member): Markup {
-  return html`<li>
-    ${avatar(user)}
-    <div class="who">
-      <a href="/admin/users/${user.id}"><bdi>${user.displayName}</bdi></a>
-      <p class="muted"><bdi>${user.name}</bdi> · ${user.admin ? 'Admin' : 'Member'}</p>
+export const usersPage: Page = {
+  title: 'Users',
+  section: '/admin',
+  content: html`
+    <div>
+      <h1>Users</h1>
+      <p class="muted">Open a user to enrol a key, revoke a passkey or issue a recovery link.</p>
     </div>
-    <p class="chips">
-      ${passkeys.length > 0 ? passkeys.map(chip) : html`<span class="chip warning">No passkey</span>`}
-    </p>
-  </li>`;
-}
-
-/** `after` is the last user shown, if more follow. */
-export function usersPage(members: Member[], after?: number): Page {
-  return {
-    title: 'Users',
-    section: '/admin',
-    content: html`
-      <div>
-        <h1>Users</h1>
-        <p class="muted">Open a user to enrol a key, revoke a passkey or issue a recovery link.</p>
-      </div>
-      <ul class="card members" role="list">
-        ${members.map(line)}
-      </ul>
-      ${after !== undefined && html`<a href="/admin?after=${after}">More users</a>`}
-    `,
-  };
-}
+    ${invitation}
+    <section class="card">
+      <webauthn-users
+        url="/admin/security/user/{id}/devices"
+        href="/admin/users/{id}"
+        login-url="${leadingTo('/login', '/admin')}"
+      ></webauthn-users>
+    </section>
+  `,
+};
 
 export function userPage(user: User): Page {
   const base = `/admin/security/user/${user.id}`;
+  const login = leadingTo('/login', `/admin/users/${user.id}`);
   return {
     title: user.displayName,
     section: '/admin',
@@ -62,22 +66,21 @@ export function userPage(user: User): Page {
           url="${base}/devices"
           result-url="${base}/devices/add"
           only="security-key"
-          login-url="/login"
+          login-url="${login}"
         ></webauthn-passkeys>
       </section>
       <section class="card">
-        <h2>Recovery link</h2>
-        <p class="lead">
-          Whoever holds the link can add one passkey to this account, within a day.
-        </p>
-        <div class="row">
-          <form data-action="issueLink" action="${base}/links"><button>Issue a link</button></form>
-          <form data-action="revokeLinks" action="${base}/links">
-            <button>Revoke all links</button>
-          </form>
-        </div>
-        <output></output>
-        <p class="problem" role="alert"></p>
+        <h2>Recovery links</h2>
+        <p class="lead">A link works once, within a day.</p>
+        <webauthn-links
+          url="${base}/links"
+          list-url="${base}/devices"
+          login-url="${login}"
+        ></webauthn-links>
+        <form data-action="revokeLinks" action="${base}/links" class="footer">
+          <button>Revoke all links</button>
+        </form>
+        ${feedback}
       </section>
     `,
   };

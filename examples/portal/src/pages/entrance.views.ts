@@ -1,5 +1,6 @@
+import { leadingTo } from './deep-link.js';
 import { html, type Markup } from './html.js';
-import type { Page } from './layout.js';
+import { feedback, type Page } from './layout.js';
 
 function entrance(title: string, lead: string, content: Markup): Page {
   return {
@@ -12,35 +13,43 @@ function entrance(title: string, lead: string, content: Markup): Page {
   };
 }
 
-export const signUpPage = entrance(
-  'Create your account',
-  'The first account becomes the admin.',
-  html`<webauthn-register ask-display-name redirect="/account"></webauthn-register>
-    <p class="aside">Already have an account? <a href="/login">Log in</a></p>`,
-);
+export function signUpPage(destination: string, hasAdmin: boolean): Page {
+  return entrance(
+    'Create your account',
+    hasAdmin ? 'Choose a name, and you are nearly done.' : 'The first account becomes the admin.',
+    html`<webauthn-register ask-display-name redirect="${destination}"></webauthn-register>
+      <p class="aside">
+        Already have an account? <a href="${leadingTo('/login', destination)}">Log in</a>
+      </p>`,
+  );
+}
 
-export const loginPage = entrance(
-  'Welcome back',
-  'Use your fingerprint, face, PIN or key.',
-  html`<webauthn-login redirect="/account"></webauthn-login>
-    <p class="aside">New here? <a href="/register">Create an account</a></p>
-    <p class="aside">Lost your device? Ask an admin for a link.</p>`,
-);
+export function loginPage(destination: string): Page {
+  return entrance(
+    'Welcome back',
+    'Use your fingerprint, face, PIN or key.',
+    html`<webauthn-login redirect="${destination}"></webauthn-login>
+      <p class="aside">
+        New here? <a href="${leadingTo('/register', destination)}">Create an account</a>
+      </p>
+      <p class="aside">Lost your device? Ask an admin for a link.</p>`,
+  );
+}
 
 export const enrolPage = entrance(
-  'Get back into your account',
-  'This link adds one new passkey, and then stops working.',
+  'Get into your account',
+  'A link from an admin works once, within a day.',
   html`<webauthn-redeem result-url="/enrol"></webauthn-redeem>
-    <p class="aside">Done? <a href="/login">Log in</a></p>`,
+    <p class="aside">Have a passkey? <a href="/login">Log in</a></p>`,
 );
 
 export const verifyPage = entrance(
   'Confirm that it is you',
-  'This page needs your PIN, fingerprint or face.',
+  "This page can change other people's passkeys, so it needs your PIN, fingerprint or face.",
   html`<form data-action="verify" class="stack">
-    <button class="primary">Verify with a passkey</button>
-    <p class="problem" role="alert"></p>
-  </form>`,
+      <button class="primary">Verify with a passkey</button>
+    </form>
+    ${feedback}`,
 );
 
 const wayBack = html`<a href="/">Back to your account</a>`;

@@ -33,6 +33,10 @@ function navigation(user: User, section: Page['section']): Markup {
   `;
 }
 
+/** Where a form of the portal's own reports. It must be a child of the form's section or dialog. */
+export const feedback = html`<output></output>
+  <p class="problem" role="alert"></p>`;
+
 /** A circle with the first character of a name. */
 export function avatar({ displayName }: User): Markup {
   const [first] = new Intl.Segmenter().segment(displayName);

@@ -1,39 +1,39 @@
-import { Controller, Get, Param, ParseIntPipe, Query, Res, UseFilters } from '@nestjs/common';
+import { Controller, Get, Param, Query, Res, UseFilters } from '@nestjs/common';
 import type { Response } from 'express';
-import { IsGranted, WebauthnService } from 'nestjs-webauthn';
+import { IsGranted } from 'nestjs-webauthn';
 import { CurrentUser } from '../users/current-user.decorator.js';
 import { User } from '../users/user.entity.js';
 import { UsersService } from '../users/users.service.js';
 import { accountPage } from './account.views.js';
 import { userPage, usersPage } from './admin.views.js';
+import { destinationOf } from './deep-link.js';
 import { enrolPage, loginPage, missingPage, signUpPage } from './entrance.views.js';
 import { sendPage } from './layout.js';
 import { RefusalFilter } from './refusal.filter.js';
 
-const USERS_PER_PAGE = 25;
-
 @Controller()
 @UseFilters(RefusalFilter)
 export class PagesController {
-  constructor(
-    private readonly users: UsersService,
-    private readonly webauthn: WebauthnService,
-  ) {}
+  constructor(private readonly users: UsersService) {}
 
   @Get()
-  home(@Res() response: Response, @CurrentUser() user?: User): void {
-    if (user) response.redirect('/account');
-    else sendPage(response, loginPage);
+  home(@Res() response: Response, @Query('next') next: unknown, @CurrentUser() user?: User): void {
+    if (user) response.redirect(destinationOf(next));
+    else sendPage(response, loginPage(destinationOf(next)));
   }
 
   @Get('register')
-  signUp(@Res() response: Response, @CurrentUser() user?: User): void {
-    sendPage(response, signUpPage, user);
+  async signUp(
+    @Res() response: Response,
+    @Query('next') next: unknown,
+    @CurrentUser() user?: User,
+  ): Promise<void> {
+    sendPage(response, signUpPage(destinationOf(next), await this.users.hasAdmin()), user);
   }
 
   @Get('login')
-  login(@Res() response: Response, @CurrentUser() user?: User): void {
-    sendPage(response, loginPage, user);
+  login(@Res() response: Response, @Query('next') next: unknown, @CurrentUser() user?: User): void {
+    sendPage(response, loginPage(destinationOf(next)), user);
   }
 
   @Get('enrol')
@@ -49,18 +49,8 @@ export class PagesController {
 
   @Get('admin')
   @IsGranted('ROLE_ADMIN', 'IS_USER_VERIFIED')
-  async dashboard(
-    @Res() response: Response,
-    @CurrentUser() admin: User,
-    @Query('after', new ParseIntPipe({ optional: true })) after = 0,
-  ): Promise<void> {
-    const found = await this.users.list(after, USERS_PER_PAGE + 1);
-    const shown = found.slice(0, USERS_PER_PAGE);
-    const members = await Promise.all(
-      shown.map(async (user) => ({ user, passkeys: await this.webauthn.listCredentials(user.id) })),
-    );
-    const last = found.length > shown.length ? shown.at(-1)?.id : undefined;
-    sendPage(response, usersPage(members, last), admin);
+  dashboard(@Res() response: Response, @CurrentUser() admin: User): void {
+    sendPage(response, usersPage, admin);
   }
 
   @Get('admin/users/:id')

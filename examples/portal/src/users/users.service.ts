@@ -1,21 +1,50 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
-import type { UserProvider } from 'nestjs-webauthn';
-import { EntityManager, MoreThan, Repository } from 'typeorm';
+import type { SearchContext, UserProvider } from 'nestjs-webauthn';
+import { EntityManager, Repository } from 'typeorm';
 import { Installation } from '../database/installation.entity.js';
 import { User } from './user.entity.js';
 
+/** An id may come from a URL, and PostgreSQL refuses a number that its column cannot hold. */
+function parseId(text: string): number | null {
+  return /^[1-9]\d*$/.test(text) && Number(text) < 2 ** 31 ? Number(text) : null;
+}
+
+/** A LIKE pattern. Its escape is "!", because databases disagree on how to write a backslash. */
+function containing(text: string): string {
+  return `%${text.replace(/[!%_]/g, '!$&')}%`;
+}
+
 @Injectable()
 export class UsersService implements UserProvider<User> {
+  #hasAdmin = false;
+
   constructor(@InjectRepository(User) private readonly users: Repository<User>) {}
 
-  list(after: number, take: number): Promise<User[]> {
-    return this.users.find({ where: { id: MoreThan(after) }, order: { id: 'ASC' }, take });
+  /** Once true it stays so, since the admin's account cannot be deleted. */
+  async hasAdmin(): Promise<boolean> {
+    return (this.#hasAdmin ||= await this.users.manager.existsBy(Installation, { hasAdmin: true }));
   }
 
-  async findById(id: string): Promise<User | null> {
-    // The id may come from a URL.
-    return /^[1-9]\d{0,14}$/.test(id) ? this.users.findOneBy({ id: Number(id) }) : null;
+  /** Those whose name or display name contains the text, oldest first. */
+  async search(text: string, { limit, after }: SearchContext): Promise<User[]> {
+    const last = after === undefined ? 0 : parseId(after);
+    if (last === null) return [];
+    return this.users
+      .createQueryBuilder('user')
+      .where('user.id > :last', { last })
+      .andWhere(
+        `(user.canonicalName LIKE :name ESCAPE '!' OR LOWER(user.displayName) LIKE LOWER(:typed) ESCAPE '!')`,
+        { name: containing(this.canonicalName(text)), typed: containing(text) },
+      )
+      .orderBy('user.id')
+      .limit(limit)
+      .getMany();
+  }
+
+  async findById(text: string): Promise<User | null> {
+    const id = parseId(text);
+    return id === null ? null : this.users.findOneBy({ id });
   }
 
   findByName(name: string): Promise<User | null> {
@@ -32,6 +61,19 @@ export class UsersService implements UserProvider<User> {
 
   async remove({ id }: User): Promise<void> {
     await this.users.delete({ id });
+  }
+
+  /** Makes a member who has no passkey yet. Returns `null` if the name is taken. */
+  async invite(name: string): Promise<User | null> {
+    const canonicalName = this.canonicalName(name);
+    try {
+      await this.users.insert({ name, canonicalName, displayName: name, admin: false });
+    } catch (error) {
+      // Only the unique index can decide a race, and each database reports it differently.
+      if (await this.users.existsBy({ canonicalName })) return null;
+      throw error;
+    }
+    return this.users.findOneByOrFail({ canonicalName });
   }
 
   /** A taken name breaks the unique index, which the module reports as `username_taken`. */
