@@ -6,6 +6,7 @@ import { repeat, startApp } from './lib/client.js';
 import { createDatabase, idOf } from './lib/database.js';
 import { newDevice, standard } from './lib/flows.js';
 import { interleave, median, percentile, report } from './lib/measure.js';
+import { generatePrisma } from './lib/prisma.js';
 import { RelyingParty, relyingParty } from './lib/product.js';
 import { POSTGRES, REDIS, startServer } from './lib/servers.js';
 
@@ -54,9 +55,25 @@ async function tableScans({ db }) {
   return Number((await db.query(sql))[0].seq_scan);
 }
 
+const sampler = (site) => async () => 1000 * median((await logIns(site, 100, 1)).times);
+
+async function compareStores({ url, size }) {
+  generatePrisma();
+  const [apps, samplers] = [[], {}];
+  try {
+    for (const STORE of ['TypeOrmStore', 'PrismaStore', 'DrizzleStore']) {
+      apps.push(await startApp('on-postgres', { DATABASE_URL: url, STORE }));
+      samplers[STORE] = sampler({ app: apps.at(-1), size });
+    }
+    const samples = await interleave(samplers, { warmUp: 15, rounds: 25 });
+    report('A login through each store (microseconds)', samples);
+  } finally {
+    for (const app of apps) await app.stop();
+  }
+}
+
 async function compareSizes(small, large) {
   const scans = await tableScans(large);
-  const sampler = (site) => async () => 1000 * median((await logIns(site, 100, 1)).times);
   const sizes = { '10,000 credentials': sampler(small), '1,000,000 credentials': sampler(large) };
   report(
     'A login on PostgreSQL (microseconds)',
@@ -95,6 +112,7 @@ export default async function () {
     const env = { DATABASE_URL: large.url, REDIS_URL: redis.url };
     sites.push({ size: large.size, app: await startApp('on-postgres', env) });
     await compareSizes(small, large);
+    await compareStores(small);
     await measureRate('PostgreSQL', large);
     await measureRate('PostgreSQL and Redis', sites[2]);
   } finally {
