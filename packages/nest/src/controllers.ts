@@ -17,7 +17,8 @@ export interface DeclaredController extends DeclaredClass {
 }
 
 function methodsOf(prototype: unknown): object[] {
-  if (typeof prototype !== 'object' || prototype === null) return [];
+  if (typeof prototype !== 'object' || prototype === null || prototype === Object.prototype)
+    return [];
   const own = Object.values(Object.getOwnPropertyDescriptors(prototype))
     .map(({ value }): unknown => value)
     .filter((value) => typeof value === 'function');

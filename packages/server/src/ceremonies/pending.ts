@@ -92,9 +92,11 @@ export class PendingCeremonies {
     { clientData }: CredentialEnvelope,
   ): Promise<Kept> {
     const challenge = fromBase64(clientData.challenge);
-    const json = challenge && (await this.parts.storage.takeCeremony(keyOf(challenge)));
-    if (!challenge || !json) throw new WebauthnError('ceremony_unknown');
-    this.parts.quota.remove(visit.client, keyOf(challenge));
+    if (!challenge) throw new WebauthnError('ceremony_unknown');
+    const key = keyOf(challenge);
+    const json = await this.parts.storage.takeCeremony(key);
+    if (!json) throw new WebauthnError('ceremony_unknown');
+    this.parts.quota.remove(visit.client, key);
 
     // We wrote this text, and the check of the endpoint below makes sure that it is of this kind.
     const { ceremony, bindings } = JSON.parse(json) as { ceremony: Kept; bindings: Bindings };

@@ -31,11 +31,11 @@ async function admit(call: Call): Promise<void> {
     !seated || (callerId && hasIdClaim(seated, callerId)) ? null : accounts.idOf(seated);
   call.caller = policy.callerAt(endpoint, request, caller, guarded);
   call.identity = identityOf(call.caller);
+  const address = call.client;
   if (call.identity) call.client = accountClient(party.id, call.identity.account.id);
 
   // A login costs nothing to come by, so it buys no allowance of its own at the firewall.
-  if (!isLogout)
-    await throttle.count(call, isFirewall(endpoint) ? addressClient(request) : call.client);
+  if (!isLogout) await throttle.count(call, isFirewall(endpoint) ? address : call.client);
   const denial =
     endpoint.access && (await attributes.findDenial(request, call.caller, endpoint.access));
   if (denial) throw denial;
