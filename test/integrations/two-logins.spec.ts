@@ -1,10 +1,20 @@
 import { expect, it } from '@jest/globals';
 import { UseGuards } from '@nestjs/common';
-import { Context, Field, ObjectType, Query, ResolveField, Resolver } from '@nestjs/graphql';
+import {
+  Context,
+  Field,
+  Mutation,
+  ObjectType,
+  Query,
+  ResolveField,
+  Resolver,
+} from '@nestjs/graphql';
 import { AuthGuard } from '@nestjs/passport';
 import { IsGranted } from 'nestjs-webauthn';
-import { startApp } from '../support/app.js';
-import { RECENT, bearer, jwt, useJwt } from '../laws/jwt-guards.js';
+import { signUp } from 'nestjs-webauthn/testing';
+import passport from 'passport';
+import { device, startApp } from '../support/app.js';
+import { RECENT, bearer, jwt, stateless, useJwt } from '../laws/jwt-guards.js';
 import { bankWith } from './bank.js';
 
 class Gql extends AuthGuard('jwt') {
@@ -39,13 +49,33 @@ class Vaults {
     await new Promise((d) => setTimeout(d, 30));
     return { hello: 'x' };
   }
+  @Query(() => String, { nullable: true }) @IsGranted(RECENT, 'PAID') voted(@Context() c) {
+    return c.req.user.name;
+  }
+  @Query(() => String, { nullable: true }) @IsGranted('IS_AUTHENTICATED_FULLY') greeting() {
+    return 'hello';
+  }
+  @Query(() => String) async balance(@Context() c) {
+    await new Promise((d) => setTimeout(d, 30));
+    return c.req.user.name;
+  }
+  @Mutation(() => String) pay(@Context() c) {
+    return c.req.user.name;
+  }
   @ResolveField(() => String, { nullable: true }) secret(@Context() c) {
     return c.req.user.name;
   }
 }
 
+const voters = [
+  { supports: (name) => name === 'PAID', vote: () => new Promise((d) => setTimeout(d, 40, true)) },
+];
+
 async function start() {
-  const app = await startApp({}, bankWith({ fieldResolverEnhancers: ['guards'] }, [Vaults]));
+  const app = await startApp(
+    { voters },
+    bankWith({ fieldResolverEnhancers: ['guards'] }, [Vaults]),
+  );
   useJwt(async ({ sub }) => (await new Promise((d) => setTimeout(d, 5)), app.users.findById(sub)));
   const [ada, eve] = [await app.member('ada'), await app.member('eve')];
   const ask = async (agent, query) => {
@@ -76,4 +106,32 @@ it('lends none to the user whom the guard of a refused sibling has seated', asyn
     await ask(eve.agent, '{ vault { secret } profile }'),
   ];
   expect(seen.map((one) => /"secret":"(\w+)/.exec(one)?.[1])).toEqual([undefined, 'eve', 'eve']);
+});
+
+it('lends none to the user whom a sibling seats while the check is waiting', async () => {
+  const { eve, ask } = await start();
+  expect(await ask(eve.agent, '{ voted }')).toBe('{"voted":"eve"} ');
+  expect(await ask(eve.agent, '{ voted profile }')).toMatch(/"voted":null.* not_authenticated/);
+});
+
+it("leaves an operation with the middleware's user, whatever else asks who is calling", async () => {
+  const app = await startApp(
+    { firewall: stateless, voters, accessControl: [{ path: '/verified', roles: [RECENT] }] },
+    {
+      ...bankWith({ fieldResolverEnhancers: ['guards'] }, [Vaults]),
+      session: false,
+      configure: (nest) => nest.use('/graphql', passport.authenticate('jwt', { session: false })),
+    },
+  );
+  useJwt(({ sub, isLoggedOut }) => !isLoggedOut && app.users.findById(sub));
+  await signUp(app.browser(), device(), { username: 'ada' });
+  const eves = (await signUp(app.browser(), device(), { username: 'eve' })).body.jwt;
+  const dead = jwt.sign({ sub: (await app.users.findByName('ada')).id, isLoggedOut: true });
+  const ask = async (query, more = {}) => {
+    const headers = { Cookie: `jwt=${eves}`, ...bearer(dead), ...more };
+    return (await app.browser().post('/graphql').set(headers).send({ query })).body.data;
+  };
+  expect(await ask('{ balance voted }')).toEqual({ balance: 'eve', voted: null });
+  expect(await ask('{ balance greeting }')).toEqual({ balance: 'eve', greeting: null });
+  expect(await ask('mutation { pay }', { Upgrade: 'x' })).toEqual({ pay: 'eve' });
 });

@@ -18,10 +18,7 @@ class TokenPipe implements PipeTransform {
 
   async transform(getContext: () => ExecutionContext): Promise<WebauthnToken | null> {
     const runtime = await this.runtime();
-    const identity = await judge(runtime, getContext(), ({ request }) =>
-      runtime.identities.identify(request),
-    );
-    return identity?.token ?? null;
+    return judge(runtime, getContext(), ({ request }) => runtime.gate.tokenOf(request));
   }
 }
 

@@ -21,7 +21,9 @@ export class IsGrantedGuard implements CanActivate {
   async canActivate(context: ExecutionContext): Promise<boolean> {
     const runtime = await this.runtime();
     const attributes = [...attributesOn(context.getClass()), ...attributesOn(context.getHandler())];
+    // The fields of an operation share their request, as the messages of a socket do.
     const isSole = (): boolean =>
+      context.getType() === 'http' &&
       this.chain.guardsOf(context).every((one) => one === IsGrantedGuard);
     await judgeThroughout(runtime, context, ({ request }) =>
       runtime.gate.enforceAttributes(request, attributes, isSole),

@@ -128,7 +128,7 @@ export class WebauthnService extends PasskeyManager {
 
   /** What the current user's passkey has shown; `null` if they have not used one in this login. */
   async getToken(request: HttpRequest): Promise<WebauthnToken | null> {
-    return (await (await this.runtime()).identities.identify(request))?.token ?? null;
+    return (await this.runtime()).gate.tokenOf(request);
   }
 
   /** Whether all the attributes hold for this request. */
@@ -137,12 +137,7 @@ export class WebauthnService extends PasskeyManager {
     ...attributes: [Attribute, ...Attribute[]]
   ): Promise<boolean> {
     if (attributes.length === 0) throw configurationError('isGranted()', 'list an attribute.');
-    const runtime = await this.runtime();
-    return !(await runtime.attributes.findDenial(
-      request,
-      await runtime.identities.callerOf(request),
-      attributes,
-    ));
+    return (await this.runtime()).gate.isGranted(request, attributes);
   }
 
   /** Listens to an event. Returns a function that stops listening. */

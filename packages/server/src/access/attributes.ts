@@ -81,7 +81,7 @@ export class Attributes {
     attributes: readonly string[],
   ): Promise<WebauthnError | null> {
     const identity = identityOf(caller);
-    if (identity?.dispute === 'displaced' && attributes.some((one) => one !== 'PUBLIC_ACCESS'))
+    if (identity?.dispute === 'rival' && attributes.some((one) => one !== 'PUBLIC_ACCESS'))
       return new WebauthnError('not_authenticated', DISAGREEMENT.why);
     const context = {
       request,

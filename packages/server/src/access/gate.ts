@@ -1,11 +1,12 @@
 import type { HttpRequest } from '../contracts/exchange.js';
 import type { Logger } from '../contracts/logger.js';
-import { identityOf } from '../identity/caller.js';
+import type { WebauthnToken } from '../contracts/token.js';
+import { identityOf, type Caller } from '../identity/caller.js';
 import type { Identities } from '../identity/identities.js';
 import { noteGrantee } from '../identity/prover.js';
 import { mayReadProof, needsOnlyALogin, type Attributes } from './attributes.js';
 
-/** Guards the app's own routes. */
+/** Guards the app's own routes. Whatever it grants or shows holds the request to that user. */
 export class Gate {
   constructor(
     private readonly parts: {
@@ -25,18 +26,42 @@ export class Gate {
     const { identities, logger } = this.parts;
     const caller = await identities.callerOf(request);
     const identity = identityOf(caller);
-    const isDisplaced = identity?.dispute === 'displaced';
-    // No guard has passed for the user who was unseated, so the route can act for the resolver's.
-    if (isDisplaced && attributes.every(needsOnlyALogin) && isSoleGuard?.()) return;
-    const denial = await this.parts.attributes.findDenial(request, caller, attributes);
-    if (denial) {
-      if (caller.kind === 'void' || isDisplaced)
-        logger.warn(
-          `A guard refused a request: ${caller.kind === 'void' ? caller.why : denial.message}`,
-        );
-      throw denial;
+    const hasRival = identity?.dispute === 'rival';
+    if (hasRival && attributes.every(needsOnlyALogin) && isSoleGuard?.()) {
+      // No guard has passed for the other user, so the route can act for the resolver's.
+      request.user = identity.account.user;
+      return;
     }
-    if (identity) noteGrantee(request, identity.account.id);
-    if (identity?.token && attributes.some(mayReadProof)) identities.holdTo(request, identity);
+    const denial = await this.parts.attributes.findDenial(request, caller, attributes);
+    if (!denial) return this.#grant(request, caller, attributes);
+    if (caller.kind === 'void' || hasRival)
+      logger.warn(
+        `A guard refused a request: ${caller.kind === 'void' ? caller.why : denial.message}`,
+      );
+    throw denial;
+  }
+
+  /** For a guard of the app's own. */
+  async isGranted(request: HttpRequest, attributes: readonly string[]): Promise<boolean> {
+    const caller = await this.parts.identities.callerOf(request);
+    if (await this.parts.attributes.findDenial(request, caller, attributes)) return false;
+    this.#grant(request, caller, attributes);
+    return true;
+  }
+
+  /** The passkey's facts, by which the app may let the request in. */
+  async tokenOf(request: HttpRequest): Promise<WebauthnToken | null> {
+    const { identities } = this.parts;
+    const identity = await identities.identify(request);
+    if (identity?.token) identities.holdTo(request, identity);
+    return identity?.token ?? null;
+  }
+
+  #grant(request: HttpRequest, caller: Caller, attributes: readonly string[]): void {
+    const identity = identityOf(caller);
+    if (!identity) return;
+    noteGrantee(request, identity.account.id);
+    if (identity.token && attributes.some(mayReadProof))
+      this.parts.identities.holdTo(request, identity);
   }
 }

@@ -77,6 +77,20 @@ describe("the endpoint for the admin's page", () => {
   });
 
   it.each([
+    [{ access: ['IS_USER_VERIFIED'] }, /^\/a\/\d+/, undefined],
+    [{ access: undefined }, /^\/a\/\d+/, undefined],
+    [{ access: undefined, admin: true }, /^\/a\/\d+/, 'a'],
+    [{ access: undefined }, '/a', 'a'],
+    [{ access: ['IS_USER_VERIFIED', 'ROLE_ADMIN'] }, /^\/a\/\d+/, 'a'],
+  ])('with guards and %j, beside a rule for %s, is %s', async (settings, path, name) => {
+    const { runtime } = await startRuntime({
+      accessControl: [{ path: '/open' }, { path, roles: access }],
+      controllers: { credentials: { a: { ...a, guards: [() => true], ...settings } } },
+    });
+    expect(adminEndpointOf(runtime, 'credentials')?.name).toBe(name);
+  });
+
+  it.each([
     ['the only one that names a user', { a }, 'a'],
     ['not guessed among several', { a, b }, undefined],
     ['one that is marked for it', { a, b: named(b.path, true) }, 'b'],

@@ -34,7 +34,12 @@ export function adminEndpointOf(wiring: Wiring, kind: EndpointKind): Endpoint | 
   const [only, another] = fitting;
   const isPlain =
     wiring.slots.get(only?.userEntityGuesser)?.constructor === RouteParamUserEntityGuesser;
-  return fitting.find(({ admin }) => admin) ?? (isPlain && !another ? only : undefined);
+  // A pattern may keep people out of each user's list, and not match the search's "-".
+  const mayLeanOnRule =
+    !only?.access?.some(isPrivilege) &&
+    wiring.options.accessControl?.some(({ path }) => typeof path === 'object');
+  const isClear = isPlain && !another && !mayLeanOnRule;
+  return fitting.find(({ admin }) => admin) ?? (isClear ? only : undefined);
 }
 
 /** Whether this credentials controller also answers a search, and lists links. */

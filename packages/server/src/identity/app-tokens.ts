@@ -92,7 +92,10 @@ export class AppTokens {
     return claim;
   }
 
-  /** Puts the user at `req.user`. A route must not act for one account when our guards have checked another. */
+  /**
+   * Puts the user at `req.user`, unless the app has put another account there. Its guards have passed
+   * for that one, so asking who is calling must not change whom the route acts for.
+   */
   async seat(request: HttpRequest, claim: Claim): Promise<Claim | VoidLogin> {
     const { accounts, guardUsers } = this.parts;
     const [{ user }, { account }] = [request, claim];
@@ -103,10 +106,10 @@ export class AppTokens {
       // What is no user object is the guard's claims, and the app's routes read them.
       if (seated === null && isAnother) return DISAGREEMENT;
       if (isAnother && !(await this.#standsIn(request, claim))) this.#disputed.add(request);
-      if (seated !== null && seated !== account.id)
+      else if (seated !== null && seated !== account.id)
         this.#seated.set(request, (request.user = account.user));
     }
-    return this.#disputed.has(request) ? { ...claim, dispute: 'displaced' } : claim;
+    return this.#disputed.has(request) ? { ...claim, dispute: 'rival' } : claim;
   }
 
   /** Whether one session holds both users: Passport's, and the one for whom they stand in. */

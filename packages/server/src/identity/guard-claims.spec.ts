@@ -121,20 +121,21 @@ describe("a stateless socket's handshake, judged again", () => {
 });
 
 describe("another user whom the app's guard has seated", () => {
-  it("gives way to the token's user, who is then logged in and nothing more", async () => {
+  it("stays, and gives way to the token's user only at a route with no other guard", async () => {
     const { runtime, users, identities } = await start();
     const request = bearing({ userId: 7 }, await users.findById('8'));
     const disputed = {
       kind: 'loggedIn',
-      identity: { account: { id: '7' }, token: null, dispute: 'displaced' },
+      identity: { account: { id: '7' }, token: null, dispute: 'rival' },
     };
     expect(await identities.callerOf(request)).toMatchObject(disputed);
-    expect(request.user.id).toBe('7');
+    expect(request.user.id).toBe('8');
     const caller = await identities.callerOf(request);
     expect(caller).toMatchObject(disputed);
 
     const login = ['PUBLIC_ACCESS', 'IS_AUTHENTICATED_FULLY'];
     await runtime.gate.enforceAttributes(request, login, () => true);
+    expect(request.user.id).toBe('7');
     await expect(runtime.gate.enforceAttributes(request, login)).rejects.toThrow('disagree');
     await expect(runtime.gate.enforceAttributes(request, login, () => false)).rejects.toThrow(
       'disagree',

@@ -69,12 +69,14 @@ export class Identities {
   holdTo(request: HttpRequest, { account }: Identity): void {
     const { guardUsers, logins } = this.parts;
     const stamp = readRecord(request)?.stamp;
-    holdToProver(request, async () => {
+    const isReplaced = async (): Promise<boolean> => {
       if (!(await guardUsers.isAnother(request, account))) return false;
       // A refusal is whole, also where that guard has logged the other user in.
       if (!logins.isStateless && readRecord(request)?.stamp !== stamp) await logins.logOut(request);
       return true;
-    });
+    };
+    // Not `req.user`, which another field's guard may have changed while the check was waiting.
+    holdToProver(request, { user: account.user, isReplaced });
   }
 
   /** Says who is logged in, and what their passkey has shown, as far as that passkey still counts. */

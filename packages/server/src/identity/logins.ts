@@ -16,9 +16,9 @@ export interface Identity {
   isFresh: boolean;
   /**
    * Set if the request has also been another user's, and so has no proof and changes no passkeys.
-   * `displaced`: we have unseated the app's user. `follows`: the app has seated this one after a check of ours.
+   * `rival`: the app has seated someone else. `follows`: the app has seated this one after a check of ours.
    */
-  dispute?: 'displaced' | 'follows';
+  dispute?: 'rival' | 'follows';
 }
 
 /** A login that a request claims. Whether it still counts has not been asked. */

@@ -28,8 +28,8 @@ export function followsAnother(request: HttpRequest, userId: string): boolean {
   return (grantees.get(request) ?? userId) !== userId;
 }
 
-export function holdToProver(request: HttpRequest, isReplaced: Prover['isReplaced']): void {
-  if (!provers.has(request)) provers.set(request, { user: request.user, isReplaced });
+export function holdToProver(request: HttpRequest, prover: Prover): void {
+  if (!provers.has(request)) provers.set(request, prover);
 }
 
 /** A passkey login proves its own user. */

@@ -12,7 +12,8 @@ export function adminControllerOf(runtime: Runtime): Endpoint {
   throw configurationError(
     'pages.admin',
     'it needs a controller under controllers.credentials with RouteParamUserEntityGuesser, and no other parameter in its path. ' +
-      'If there are several, or its guesser is your own, mark one with admin: true.',
+      'If there are several, or its guesser is your own, mark one with admin: true. ' +
+      'Do so too if it has only guards beside a RegExp rule, which need not match a search, once they alone keep others out.',
   );
 }
 
