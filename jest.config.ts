@@ -1,3 +1,4 @@
+/** @jest-config-loader-options {"transpileOnly": true} */
 import { existsSync } from 'node:fs';
 import type { Config } from 'jest';
 
@@ -11,6 +12,8 @@ const config: Config = {
   testRegex: '\\.spec\\.ts$',
   testPathIgnorePatterns: ['/node_modules/', ...(hasIntegrations ? [] : ['/test/integrations/'])],
   testTimeout: 30_000,
+  // By default Jest leaves a core to its main process, which has next to nothing to do.
+  maxWorkers: '100%',
   // Node never frees a test file's ES modules, some 40 MB each, so a worker is replaced when full.
   workerIdleMemoryLimit: '1GB',
   extensionsToTreatAsEsm: ['.ts'],
