@@ -115,6 +115,8 @@ describeWithChromium('the portal guides people in Chromium', (chromiumPath) => {
     for (const shown of [page, admin.page]) expect(await shown.locator('i').count()).toBe(0);
     await button(page, 'Create a passkey').click();
     await notice(page, 'added');
+    expect(await page.getByText('Have a passkey?').isVisible()).toBe(false);
+    expect(await violationsOn(page)).toEqual([]);
     await link(page, 'Log in').click();
     await clickThrough(page, 'Log in with a passkey', '/account');
     expect(await me(page)).toMatchObject({ name: MARKUP, roles: ['ROLE_USER'] });

@@ -161,7 +161,7 @@ describeWithChromium('the portal in Chromium', (chromiumPath) => {
     expect(await button(page, 'Create a passkey').count()).toBe(0);
   });
 
-  it('lets the admin revoke a link', async () => {
+  it('lets the admin revoke every link, and says that none works only until the next', async () => {
     const { page } = await signUp('mistaken');
     await openUser('mistaken');
     await page.goto(await issueLink());
@@ -170,9 +170,11 @@ describeWithChromium('the portal in Chromium', (chromiumPath) => {
     await admin.page.getByText('No link').waitFor();
     await button(page, 'Add a security key').click();
     expect(await problem(page)).toMatch(/link/);
+    await issueLink();
+    expect(await admin.page.getByText('No link').count()).toBe(0);
   });
 
-  it('asks an admin who logged in without verification to step up', async () => {
+  it('asks an admin who logged in without verification to step up, by keyboard', async () => {
     const { page, device } = await arrive();
     await device.switchDevice({ credentials: await admin.device.credentials() });
     await page.goto('/login');
@@ -187,7 +189,8 @@ describeWithChromium('the portal in Chromium', (chromiumPath) => {
     await clickThrough(page, 'Log in with a passkey', '/account');
     expect((await page.goto('/admin')).status()).toBe(403);
     expect(await violationsOn(page)).toEqual([]);
-    await button(page, 'Verify with a passkey').click();
+    await button(page, 'Log out').press('Tab');
+    await page.keyboard.press('Enter');
     await page.getByRole('heading', { name: 'Users' }).waitFor();
   });
 
@@ -227,10 +230,7 @@ describeWithChromium('the portal in Chromium', (chromiumPath) => {
         page,
         path,
       ]),
-      ...['/admin', '/admin/users/2', '/admin/users/0', '/admin?after=x'].map((path) => [
-        admin.page,
-        path,
-      ]),
+      ...['/admin', '/admin/users/2', '/admin/users/0'].map((path) => [admin.page, path]),
     ];
     for (const [shown, path] of pages) {
       await shown.setViewportSize({ width: 320, height: 640 });

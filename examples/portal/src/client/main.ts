@@ -22,6 +22,16 @@ document
   .querySelector('webauthn-passkeys')
   ?.addEventListener('webauthn-success', () => refresh('webauthn-links'));
 
+// A new link makes "No link works any more" untrue.
+document
+  .querySelector('webauthn-links')
+  ?.addEventListener('webauthn-success', () => document.querySelector('output')?.replaceChildren());
+
+// Once a link has given its passkey, logging in is the page's main button, until the next link.
+const redeem = document.querySelector('webauthn-redeem');
+redeem?.addEventListener('webauthn-success', () => redeem.classList.add('redeemed'));
+addEventListener('hashchange', () => redeem?.classList.remove('redeemed'));
+
 const link = document.querySelector<HTMLInputElement>('input[name=link]');
 
 handleForms({

@@ -8,23 +8,21 @@ const invitation = html`<section class="card">
   <h2>Invite someone</h2>
   <p class="lead">This makes their account, and a link with which they create its passkey.</p>
   <form data-action="invite" action="/admin/invitations" class="line">
-    <label>
-      Username
-      <input
-        name="name"
-        required
-        dir="auto"
-        autocomplete="off"
-        autocapitalize="none"
-        spellcheck="false"
-      />
-    </label>
+    <label for="invitee">Username</label>
+    <input
+      id="invitee"
+      name="name"
+      required
+      dir="auto"
+      autocomplete="off"
+      autocapitalize="none"
+      spellcheck="false"
+    />
     <button class="primary">Invite</button>
   </form>
   <form data-action="copy" class="line" hidden>
-    <label
-      ><span>Invitation link for <bdi></bdi></span> <input name="link" readonly
-    /></label>
+    <label for="link">Invitation link for <bdi></bdi></label>
+    <input id="link" name="link" readonly />
     <button class="primary">Copy</button>
   </form>
   ${feedback}

@@ -40,7 +40,7 @@ export const enrolPage = entrance(
   'Get into your account',
   'A link from an admin works once, within a day.',
   html`<webauthn-redeem result-url="/enrol"></webauthn-redeem>
-    <p class="aside">Have a passkey? <a href="/login">Log in</a></p>`,
+    <p class="aside"><span>Have a passkey?</span> <a href="/login">Log in</a></p>`,
 );
 
 export const verifyPage = entrance(
