@@ -42,6 +42,7 @@ export function pageOf(send) {
     run,
     goto: (url) => send('WebDriver:Navigate', { url }),
     url: () => send('WebDriver:GetCurrentURL'),
+    resize: (width, height) => send('WebDriver:SetWindowRect', { width, height }),
     clearCookies: () => send('WebDriver:DeleteAllCookies'),
     click: async (text) => send('WebDriver:ElementClick', { id: await find('button', text) }),
     type: async (selector, text) =>

@@ -150,4 +150,27 @@ describeWithFirefox('the default pages in Firefox', (firefoxPath) => {
     expect(after).toMatchObject({ name: 'dee', credentialKey, userVerified: true });
     expect(after.issuedAt).toBeGreaterThan(issuedAt + 300_000);
   });
+
+  it("keep a step-up's reason and its failure in sight on a small screen", async () => {
+    await signUp('eve');
+    await addKey();
+    await page.resize(500, 500);
+    await page.run(() => {
+      const inSight = new Set();
+      new MutationObserver(() => {
+        for (const message of document.querySelectorAll('[role=status], [role=alert]')) {
+          const { top, bottom } = message.getBoundingClientRect();
+          if (top >= 0 && bottom <= window.innerHeight) inSight.add(message.textContent);
+        }
+        document.body.dataset.inSight = [...inSight].join();
+      }).observe(document.body, { subtree: true, childList: true });
+    });
+    const now = Date.now;
+    jest.spyOn(Date, 'now').mockImplementation(() => now() + 301_000);
+    await page.setUserVerified(false);
+    await page.click('Disable');
+    await page.find('[role=alert]', 'cancelled');
+    const seen = await page.run(() => document.body.dataset.inSight);
+    expect(seen).toMatch(/confirm that it is you.*cancelled/);
+  });
 });
