@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { performance } from 'node:perf_hooks';
+import { setTimeout } from 'node:timers';
 import { getHeapStatistics } from 'node:v8';
 import { fromSimpleWebAuthn } from '../../dist/esm/core/src/index.js';
 import { WebauthnModule, WebauthnService, readRows } from '../../dist/esm/nest/src/index.js';

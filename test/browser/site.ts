@@ -11,7 +11,7 @@ import {
 } from 'nestjs-webauthn';
 import passport from 'passport';
 import { freePort } from '../support/ports.js';
-import { button, launchChromium, openVisitor, withoutAutofill } from './chromium.js';
+import { launchChromium, openVisitor, withoutAutofill } from './chromium.js';
 
 const own = { userEntityGuesser: CurrentUserEntityGuesser, access: ['IS_AUTHENTICATED_FULLY'] };
 

@@ -23,6 +23,13 @@ class Gql extends AuthGuard('jwt') {
   }
 }
 const guard = new Gql();
+const isAda = {
+  async canActivate(c) {
+    const { name } = c.getArgByIndex(2).req.user;
+    await new Promise((d) => setTimeout(d, 30));
+    return name === 'ada';
+  },
+};
 
 @ObjectType()
 class Viewer {
@@ -58,6 +65,9 @@ class Vaults {
   @Query(() => String) async balance(@Context() c) {
     await new Promise((d) => setTimeout(d, 30));
     return c.req.user.name;
+  }
+  @Query(() => String, { nullable: true }) @UseGuards(guard, isAda) @IsGranted(RECENT) payroll() {
+    return 'secret';
   }
   @Mutation(() => String) pay(@Context() c) {
     return c.req.user.name;
@@ -105,7 +115,11 @@ it('lends none to the user whom the guard of a refused sibling has seated', asyn
     await ask(eve.agent, '{ vault { secret } }'),
     await ask(eve.agent, '{ vault { secret } profile }'),
   ];
-  expect(seen.map((one) => /"secret":"(\w+)/.exec(one)?.[1])).toEqual([undefined, 'eve', 'eve']);
+  expect(seen.map((one) => /"secret":"(\w+)/.exec(one)?.[1])).toEqual([
+    undefined,
+    'eve',
+    undefined,
+  ]);
 });
 
 it('lends none to the user whom a sibling seats while the check is waiting', async () => {
@@ -134,4 +148,11 @@ it("leaves an operation with the middleware's user, whatever else asks who is ca
   expect(await ask('{ balance voted }')).toEqual({ balance: 'eve', voted: null });
   expect(await ask('{ balance greeting }')).toEqual({ balance: 'eve', greeting: null });
   expect(await ask('mutation { pay }', { Upgrade: 'x' })).toEqual({ pay: 'eve' });
+});
+
+it("refuses a field whose guards passed for the other user, after a sibling's refusal", async () => {
+  const { eve, ask } = await start();
+  expect(await ask(eve.agent, '{ payroll root }')).toBe(
+    '{"payroll":null,"root":null} not_authenticated,not_authenticated',
+  );
 });

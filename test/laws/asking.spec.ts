@@ -5,7 +5,7 @@ import { CurrentToken } from 'nestjs-webauthn';
 import { signUp } from 'nestjs-webauthn/testing';
 import { device, startApp } from '../support/app.js';
 import { RECENT, bearer, jwt, stateless, useJwt } from './jwt-guards.js';
-import { startShop } from './shop.js';
+import { me, serverSessions, startShop } from './shop.js';
 
 let app;
 const asking = (ask) => ({ canActivate: (context) => ask(context.switchToHttp().getRequest()) });
@@ -35,7 +35,7 @@ class Routes {
 async function start() {
   app = await startApp({ firewall: stateless }, { session: false, controllers: [Routes] });
   const loggedOut = new Set();
-  useJwt(({ sub }) => !loggedOut.has(sub) && app.users.findById(sub));
+  useJwt(({ sub, partner }) => partner ?? (!loggedOut.has(sub) && app.users.findById(sub)));
   const join = async (username) => ({
     token: (await signUp(app.browser(), device(), { username })).body.jwt,
     id: (await app.users.findByName(username)).id,
@@ -54,6 +54,12 @@ describe('asking who is calling', () => {
     loggedOut.add(ada.id);
     expect((await get(path, ada.token, ada.token)).status).toBe(401);
     expect((await get(path, eve.token, ada.token)).body).toEqual({ as: 'eve', token: null });
+  });
+
+  it('leaves a caller in place who has no account', async () => {
+    const { ada, get } = await start();
+    const partner = jwt.sign({ partner: { id: 'p7', name: 'partner', roles: [] } });
+    expect((await get('/token', partner, ada.token)).body.as).toBe('partner');
   });
 
   it("leaves a session's user in place on Express, beside another's bearer token", async () => {
@@ -80,4 +86,25 @@ describe('asking who is calling', () => {
       expect((await get(path, password, eve.token)).body.errorCode).toBe('not_authenticated');
     },
   );
+});
+
+describe('middleware that asks at every request', () => {
+  it.each([
+    [['PUBLIC_ACCESS'], 200, '200'],
+    [[RECENT], 401, '401 not_authenticated'],
+  ])('beside a guard for %j answers a change of account with %i', async (roles, status, after) => {
+    const ask = (request, _, next) => void shop.service.getToken(request).then(() => next(), next);
+    const logIn = async (request, _, next) =>
+      request.logIn(await shop.users.findByName('bob'), next);
+    const shop = await startShop(
+      {
+        accessControl: [{ path: '/local', roles }],
+        routes: (routes) => routes.post('/local', logIn, (_, response) => response.json({})),
+      },
+      [...serverSessions(), ask],
+    );
+    const [ada] = [await shop.member('ada'), await shop.member('bob')];
+    await ada.agent.post('/local').expect(status);
+    expect(await me(ada.agent)).toBe(after);
+  });
 });

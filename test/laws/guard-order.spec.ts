@@ -99,9 +99,10 @@ describe("a guard's claims name another account", () => {
 });
 
 it('keeps a proof with its prover on Express, where accessControl comes before a guard', async () => {
-  let users;
   const guard = async (request, _, next) => {
-    request.user = await users.findById(jwt.verify(request.headers.authorization.slice(7)).sub);
+    request.user = await shop.users.findById(
+      jwt.verify(request.headers.authorization.slice(7)).sub,
+    );
     next();
   };
   const shop = await startShop({
@@ -109,7 +110,6 @@ it('keeps a proof with its prover on Express, where accessControl comes before a
     routes: (app) =>
       app.get('/by-rule', guard, ({ user }, response) => response.json({ actsFor: user.id })),
   });
-  users = shop.users;
   const [ada, eve] = [await shop.member('ada'), await shop.member('eve')];
   const bearer = { Authorization: `Bearer ${jwt.sign({ sub: ada.id })}` };
   await shop.browser().get('/by-rule').set(bearer).expect(401);

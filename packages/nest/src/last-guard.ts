@@ -1,12 +1,11 @@
 import { Inject, Injectable, type CanActivate, type ExecutionContext } from '@nestjs/common';
 import { GUARDS_METADATA, METHOD_METADATA } from '@nestjs/common/constants.js';
 import { ApplicationConfig, ModulesContainer } from '@nestjs/core';
-import { WebauthnError, isList, isObject } from '../../core/src/internal.js';
+import { WebauthnError } from '../../core/src/internal.js';
 import { checkProver, type HttpRequest } from '../../server/src/internal.js';
 import { controllersIn, providersIn } from './controllers.js';
 import { enhancersOn } from './enhance.js';
 import { logger } from './guarding.js';
-import { WEBAUTHN_OPTIONS } from './module-options.js';
 import { carrierOf, refusalFor } from './transport.js';
 
 /** What marks a method as a route, a resolver, or the handler of a socket's message. */
@@ -73,9 +72,8 @@ export class LastGuards {
   constructor(
     @Inject(ModulesContainer) modules: ModulesContainer,
     @Inject(ApplicationConfig) private readonly config: ApplicationConfig,
-    @Inject(WEBAUTHN_OPTIONS) options: unknown,
   ) {
-    if (isObject(options) && isList(options.accessControl)) appendToGlobal(config);
+    appendToGlobal(config);
     for (const { type, methods } of [...controllersIn(modules), ...providersIn(modules)]) {
       const handlers = methods.filter(
         (one) => one !== type && HANDLERS.some((key) => Reflect.hasMetadata(key, one)),

@@ -18,9 +18,10 @@ function refresh(name: 'webauthn-users' | 'webauthn-links'): void {
 }
 
 // Withdrawing a passkey may end links.
-document
-  .querySelector('webauthn-passkeys')
-  ?.addEventListener('webauthn-success', () => refresh('webauthn-links'));
+document.querySelector('webauthn-passkeys')?.addEventListener('webauthn-success', (event) => {
+  const action: unknown = event instanceof CustomEvent && event.detail.action;
+  if (action === 'disable' || action === 'remove') refresh('webauthn-links');
+});
 
 // A new link makes "No link works any more" untrue.
 document

@@ -3,7 +3,7 @@ import type { Logger } from '../contracts/logger.js';
 import type { WebauthnToken } from '../contracts/token.js';
 import { identityOf, type Caller } from '../identity/caller.js';
 import type { Identities } from '../identity/identities.js';
-import { noteGrantee } from '../identity/prover.js';
+import { noteGrantee, type Hold } from '../identity/prover.js';
 import { mayReadProof, needsOnlyALogin, type Attributes } from './attributes.js';
 
 /** Guards the app's own routes. Whatever it grants or shows holds the request to that user. */
@@ -33,7 +33,7 @@ export class Gate {
       return;
     }
     const denial = await this.parts.attributes.findDenial(request, caller, attributes);
-    if (!denial) return this.#grant(request, caller, attributes);
+    if (!denial) return this.#grant(request, caller, attributes, 'guard');
     if (caller.kind === 'void' || hasRival)
       logger.warn(
         `A guard refused a request: ${caller.kind === 'void' ? caller.why : denial.message}`,
@@ -45,7 +45,7 @@ export class Gate {
   async isGranted(request: HttpRequest, attributes: readonly string[]): Promise<boolean> {
     const caller = await this.parts.identities.callerOf(request);
     if (await this.parts.attributes.findDenial(request, caller, attributes)) return false;
-    this.#grant(request, caller, attributes);
+    this.#grant(request, caller, attributes, 'question');
     return true;
   }
 
@@ -53,15 +53,15 @@ export class Gate {
   async tokenOf(request: HttpRequest): Promise<WebauthnToken | null> {
     const { identities } = this.parts;
     const identity = await identities.identify(request);
-    if (identity?.token) identities.holdTo(request, identity);
+    if (identity?.token) identities.holdTo(request, identity, 'question');
     return identity?.token ?? null;
   }
 
-  #grant(request: HttpRequest, caller: Caller, attributes: readonly string[]): void {
+  #grant(request: HttpRequest, caller: Caller, attributes: readonly string[], hold: Hold): void {
     const identity = identityOf(caller);
     if (!identity) return;
     noteGrantee(request, identity.account.id);
     if (identity.token && attributes.some(mayReadProof))
-      this.parts.identities.holdTo(request, identity);
+      this.parts.identities.holdTo(request, identity, hold);
   }
 }

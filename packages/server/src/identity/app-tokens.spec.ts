@@ -46,12 +46,12 @@ describe.each([true, false])("an app's own token (stateless: %s)", (stateless) =
     );
   });
 
-  it("replaces another user of the guard's, and leaves its claims and its own copy", async () => {
-    const { callerOf, user } = await start(() => ({ userId: 'ada' }));
+  it("leaves the guard's claims, its own copy, and a caller who has no account", async () => {
+    const { callerOf } = await start(() => ({ userId: 'ada' }));
     for (const seated of [{ sub: 'ada' }, { id: 'ada' }, { id: 'bob' }]) {
       const request = requestBy(seated);
       expect(await callerOf(request)).toMatchObject({ identity: { isFresh: true } });
-      expect(request.user).toBe(seated.id === 'bob' ? user : seated);
+      expect(request.user).toBe(seated);
     }
   });
 

@@ -93,7 +93,7 @@ export class AppTokens {
   }
 
   /**
-   * Puts the user at `req.user`, unless the app has put another account there. Its guards have passed
+   * Puts the user at `req.user`, unless the app has put someone else there. Its guards have passed
    * for that one, so asking who is calling must not change whom the route acts for.
    */
   async seat(request: HttpRequest, claim: Claim): Promise<Claim | VoidLogin> {
@@ -101,21 +101,22 @@ export class AppTokens {
     const [{ user }, { account }] = [request, claim];
     if (user !== account.user) {
       const isTheirs = user && user !== this.#seated.get(request);
-      const isAnother = isTheirs && (await guardUsers.isAnother(request, account));
+      const whose = isTheirs ? await guardUsers.compare(request, user, account) : 'same';
       const seated = user ? accounts.idOf(user) : undefined;
       // What is no user object is the guard's claims, and the app's routes read them.
-      if (seated === null && isAnother) return DISAGREEMENT;
-      if (isAnother && !(await this.#standsIn(request, claim))) this.#disputed.add(request);
-      else if (seated !== null && seated !== account.id)
+      if (seated === null && whose === 'another') return DISAGREEMENT;
+      const givesWay = whose === 'same' || (await this.#standsIn(request, seated, claim));
+      if (!givesWay && whose === 'another') this.#disputed.add(request);
+      if (givesWay && seated !== null && seated !== account.id)
         this.#seated.set(request, (request.user = account.user));
     }
     return this.#disputed.has(request) ? { ...claim, dispute: 'rival' } : claim;
   }
 
   /** Whether one session holds both users: Passport's, and the one for whom they stand in. */
-  async #standsIn(request: HttpRequest, { account }: Claim): Promise<boolean> {
+  async #standsIn(request: HttpRequest, seated: unknown, { account }: Claim): Promise<boolean> {
     const owner = hasPassportUser(request) && readRecord(request)?.userId;
-    if (owner !== this.parts.accounts.idOf(request.user)) return false;
+    if (!owner || owner !== seated) return false;
     const without = await this.resolve(viewOf(request, { session: {} }));
     return !without || without === 'failed' || String(without.userId) !== account.id;
   }

@@ -38,27 +38,31 @@ export class GuardUsers {
     },
   ) {}
 
-  /** Whether that is someone other than this account. */
-  async isAnother(request: HttpRequest, account: Account): Promise<boolean> {
+  /** Whether that is this account, someone else, or nobody whom the provider knows. */
+  async compare(
+    request: HttpRequest,
+    user: unknown,
+    account: Account,
+  ): Promise<'same' | 'another' | 'unknown'> {
     const { accounts, tenants } = this.parts;
-    const seated = accounts.idOf(request.user);
-    if (seated === account.id) return false;
+    const seated = accounts.idOf(user);
+    if (seated === account.id) return 'same';
 
-    const [ids, names] = [claimsIn(request.user, ID_CLAIMS), claimsIn(request.user, NAME_CLAIMS)];
+    const [ids, names] = [claimsIn(user, ID_CLAIMS), claimsIn(user, NAME_CLAIMS)];
     const { id: rpId } = await tenants.of(request);
     // `describe` may make an id of anything, so only one that is somebody's is believed.
-    if (seated !== null && (await this.#isTaken(seated, rpId))) return true;
-    if (ids.includes(account.id)) return false;
+    if (seated !== null && (await this.#isTaken(seated, rpId))) return 'another';
+    if (ids.includes(account.id)) return 'same';
     // Ids come first, since anyone may choose another's id as their name.
-    for (const userId of ids) if (await this.#isTaken(userId, rpId)) return true;
+    for (const userId of ids) if (await this.#isTaken(userId, rpId)) return 'another';
     let isNamed = false;
     for (const name of [...ids, ...names]) {
       const named = name === account.name ? account : await accounts.byName(name, rpId);
-      if (named && named.id !== account.id) return true;
+      if (named && named.id !== account.id) return 'another';
       isNamed ||= named !== null;
     }
     if (!isNamed) this.#warn();
-    return false;
+    return isNamed ? 'same' : 'unknown';
   }
 
   /** The provider hides a disabled account, and may throw at an id of a foreign form. */

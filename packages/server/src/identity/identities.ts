@@ -5,7 +5,7 @@ import { identityOf, strengthOf, type Caller } from './caller.js';
 import type { GuardUsers } from './guard-users.js';
 import { readRecord } from './login-record.js';
 import type { Claim, Identity, Logins } from './logins.js';
-import { followsAnother, holdToProver } from './prover.js';
+import { followsAnother, holdToProver, type Hold } from './prover.js';
 import { ENDED, FOREIGN, type Validity } from './validity.js';
 
 /** Knows who is calling. */
@@ -66,17 +66,20 @@ export class Identities {
   }
 
   /** Keeps the request with this user, whose proof has let it in. */
-  holdTo(request: HttpRequest, { account }: Identity): void {
+  holdTo(request: HttpRequest, { account }: Identity, hold: Hold = 'guard'): void {
     const { guardUsers, logins } = this.parts;
     const stamp = readRecord(request)?.stamp;
-    const isReplaced = async (): Promise<boolean> => {
-      if (!(await guardUsers.isAnother(request, account))) return false;
-      // A refusal is whole, also where that guard has logged the other user in.
-      if (!logins.isStateless && readRecord(request)?.stamp !== stamp) await logins.logOut(request);
-      return true;
-    };
-    // Not `req.user`, which another field's guard may have changed while the check was waiting.
-    holdToProver(request, { user: account.user, isReplaced });
+    holdToProver(request, {
+      hold,
+      // Not `req.user`, which another field's guard may have changed while the check was waiting.
+      user: account.user,
+      isAnother: async (user) => (await guardUsers.compare(request, user, account)) === 'another',
+      async undo() {
+        // A refusal is whole, also where that guard has logged the other user in.
+        if (!logins.isStateless && readRecord(request)?.stamp !== stamp)
+          await logins.logOut(request);
+      },
+    });
   }
 
   /** Says who is logged in, and what their passkey has shown, as far as that passkey still counts. */

@@ -1,5 +1,8 @@
+import { PassThrough } from 'node:stream';
 import { describe, expect, it, jest } from '@jest/globals';
+import { requestBy, startRuntime, tokenWith } from '../../../../test/support/runtime.js';
 import { HOME, startSite, tokenResolver } from '../../../../test/support/site.js';
+import { checkProver, releaseQuestion } from './prover.js';
 
 const OUT = 'not_authenticated';
 const pass = (_request, _response, next) => next();
@@ -75,4 +78,67 @@ describe("a guard of the app's that runs after ours", () => {
       ]);
     },
   );
+});
+
+describe('a request that is held to its prover', () => {
+  async function held(ask, more = {}) {
+    const { runtime, users, user } = await startRuntime({ firewall: { stateless: true } });
+    const request = requestBy(undefined, null, more);
+    await runtime.logins.logIn({ request }, runtime.accounts.describe(user), tokenWith());
+    await ask(runtime.gate, request);
+    return { request, user, other: await users.create({ id: '7', name: 'kim' }) };
+  }
+  const byGuard = (gate, request) => gate.enforceAttributes(request, ['IS_USER_PRESENT']);
+  const byQuestion = (gate, request) => gate.isGranted(request, ['IS_USER_PRESENT']);
+  const byToken = (gate, request) => gate.tokenOf(request);
+  const inTurn =
+    (first, second) =>
+    (...input) =>
+      first(...input).then(() => second(...input));
+  const outcomeOf = async (request) =>
+    (await checkProver(request)?.catch(({ code }) => code)) ?? 'ok';
+
+  it.each([byGuard, byQuestion, byToken])('%p stays refused once it has been', async (ask) => {
+    const { request, user, other } = await held(ask);
+    expect(checkProver(request)).toBeUndefined();
+    request.user = other;
+    expect(await outcomeOf(request)).toBe(OUT);
+    expect(request.user).toBe(user);
+    releaseQuestion(request);
+    expect(await outcomeOf(request)).toBe(OUT);
+  });
+
+  it.each([
+    [byGuard, OUT],
+    [byQuestion, 'ok'],
+    [byToken, 'ok'],
+    [inTurn(byToken, byQuestion), 'ok'],
+    [inTurn(byToken, byGuard), OUT],
+    [inTurn(byGuard, byToken), OUT],
+  ])('answers a login as another user, in case %#', async (ask, code) => {
+    const { request, other } = await held(ask);
+    releaseQuestion(request);
+    request.user = other;
+    expect(await outcomeOf(request)).toBe(code);
+  });
+
+  it.each([
+    [new PassThrough(), OUT],
+    [{}, 'ok'],
+  ])(
+    "compares the user of Node's own request, and of no other member named raw",
+    async (raw, code) => {
+      const { request, other } = await held(byGuard, { raw });
+      raw.user = other;
+      expect(await outcomeOf(request)).toBe(code);
+    },
+  );
+
+  it('is not held by a question that is answered with no', async () => {
+    const { request, other } = await held(async (gate, asked) =>
+      expect(await gate.isGranted(asked, ['IS_USER_PRESENT', 'ROLE_NONE'])).toBe(false),
+    );
+    request.user = other;
+    expect(await outcomeOf(request)).toBe('ok');
+  });
 });

@@ -1,52 +1,86 @@
-import { WebauthnError } from '../../../core/src/internal.js';
+import { Readable } from 'node:stream';
+import { WebauthnError, isObject } from '../../../core/src/internal.js';
 import type { HttpRequest } from '../contracts/exchange.js';
 
 // A guard of the app's may run after ours, and seat another user. That may be an admin's stand-in,
 // or a second login. Either way, what has passed for one user must not add to another's passkey.
 
+/** What holds a request to its prover: a guard of ours, or a question that the app has asked. */
+export type Hold = 'guard' | 'question';
+
 interface Prover {
-  /** What stood at `req.user` when it was last known to be them. */
+  hold: Hold;
+  /** What was last known to be them. */
   user: unknown;
-  isReplaced(): Promise<boolean>;
+  isAnother(user: unknown): Promise<boolean>;
+  /** Takes back what the other user has gained by this request. */
+  undo(): Promise<void>;
+  /** For good, since a sibling field's guards may have passed for the other user meanwhile. */
+  wasReplaced?: true;
 }
 
 /** The id of the first user for whom any check has passed. */
-const grantees = new WeakMap<HttpRequest, string>();
+const grantees = new WeakMap<object, string>();
 /** The first user for whom a proof has. */
-const provers = new WeakMap<HttpRequest, Prover>();
+const provers = new WeakMap<object, Prover>();
 
 const REPLACED =
   "A guard that ran after the module's has put another user at req.user than the one whose passkey was checked. " +
   "Have both read the same login. To stand in for a user, change req.user in the route's handler.";
 
+/** Node's own request. On Fastify, middleware is given that one, and guards its wrapper. */
+function rawOf(request: HttpRequest): { user?: unknown } {
+  const raw = 'raw' in request && request.raw;
+  return raw instanceof Readable && isObject(raw) ? raw : request;
+}
+
 export function noteGrantee(request: HttpRequest, userId: string): void {
-  if (!grantees.has(request)) grantees.set(request, userId);
+  const raw = rawOf(request);
+  if (!grantees.has(raw)) grantees.set(raw, userId);
 }
 
 /** Whether the request has got this far as someone else. */
 export function followsAnother(request: HttpRequest, userId: string): boolean {
-  return (grantees.get(request) ?? userId) !== userId;
+  return (grantees.get(rawOf(request)) ?? userId) !== userId;
 }
 
 export function holdToProver(request: HttpRequest, prover: Prover): void {
-  if (!provers.has(request)) provers.set(request, prover);
+  const raw = rawOf(request);
+  const first = provers.get(raw);
+  if (!first) provers.set(raw, prover);
+  else if (prover.hold === 'guard') first.hold = 'guard';
 }
 
 /** A passkey login proves its own user. */
 export function releaseProver(request: HttpRequest): void {
-  grantees.delete(request);
-  provers.delete(request);
+  grantees.delete(rawOf(request));
+  provers.delete(rawOf(request));
+}
+
+/** Middleware may ask at every request, for its templates. That must not bar a change of account. */
+export function releaseQuestion(request: HttpRequest): void {
+  const prover = provers.get(rawOf(request));
+  if (prover?.hold === 'question' && !prover.wasReplaced) provers.delete(rawOf(request));
+}
+
+async function compare(request: HttpRequest, prover: Prover, users: unknown[]): Promise<void> {
+  for (const user of users) {
+    if (await prover.isAnother(user)) {
+      prover.wasReplaced = true;
+      await prover.undo();
+      // The other fields of a GraphQL operation go on, with this request.
+      request.user &&= prover.user;
+    } else prover.user = user;
+  }
+  if (prover.wasReplaced) throw new WebauthnError('not_authenticated', REPLACED);
 }
 
 /** Rejects if someone else has taken the prover's place. The faces ask before a route runs. */
 export function checkProver(request: HttpRequest): Promise<void> | undefined {
-  const prover = provers.get(request);
-  const user = prover && request.user;
-  if (!user || user === prover.user) return undefined;
-  return prover.isReplaced().then((isReplaced) => {
-    if (!isReplaced) return void (prover.user = user);
-    // The other fields of a GraphQL operation go on, with this request.
-    request.user &&= prover.user;
-    throw new WebauthnError('not_authenticated', REPLACED);
-  });
+  const raw = rawOf(request);
+  const prover = provers.get(raw);
+  if (!prover) return undefined;
+  const seated = raw === request ? [request.user] : [raw.user, request.user];
+  const unknown = seated.filter((user) => user && user !== prover.user);
+  return unknown.length > 0 || prover.wasReplaced ? compare(request, prover, unknown) : undefined;
 }

@@ -20,7 +20,7 @@ import {
 import type { Claim, Logins, Notes, VoidLogin } from './logins.js';
 import { changeNotes, notesOf } from './notes.js';
 import { scopeOf, type ProofCookie } from './proof-cookie.js';
-import { releaseProver } from './prover.js';
+import { releaseProver, releaseQuestion } from './prover.js';
 import { untilAnswered } from './provisional.js';
 import type { SessionRecords } from './session-records.js';
 import {
@@ -89,6 +89,7 @@ export class SessionLogins implements Logins {
   /** Called for a login by any strategy, between the session's renewal and its save. */
   async stamp(request: HttpRequest, user: unknown, isAgain = false): Promise<LoginRecord> {
     this.#forget(request);
+    releaseQuestion(request);
     return this.parts.records.stamp(request, user, isAgain);
   }
 

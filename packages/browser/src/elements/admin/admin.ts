@@ -64,7 +64,10 @@ export class AdminElement extends WebauthnElement {
     if (!url) return sections;
     const links = element('links', { ...shared, url, 'list-url': urlOf('url') });
     // Withdrawing a passkey may end links.
-    passkeys.addEventListener('webauthn-success', () => links.setAttribute('url', url));
+    passkeys.addEventListener('webauthn-success', (event) => {
+      const action: unknown = event instanceof CustomEvent && event.detail.action;
+      if (action === 'disable' || action === 'remove') links.setAttribute('url', url);
+    });
     return [...sections, make('h3', '', {}, this.say('links')), links];
   }
 }
