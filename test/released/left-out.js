@@ -10,9 +10,17 @@ export const SLOW = [
   'test/conformance/differential.spec.ts',
   'test/limits/heap.spec.ts',
   'test/storage/abandoned-ceremonies.spec.ts',
-  // On further servers. The store still runs on SQLite and PostgreSQL, and two portals on SQLite.
+  // On database servers, or in several processes. The stores still run in memory and on SQLite.
   'test/storage/mariadb.spec.ts',
+  'test/storage/postgres.spec.ts',
+  'test/production/failed-session.spec.ts',
   'test/production/mariadb.spec.ts',
   'test/production/postgres.spec.ts',
   'test/production/redis.spec.ts',
+  'test/production/sqlite.spec.ts',
+  // Chromium still runs the client, the default pages and the portal, and so the elements.
+  'test/browser/clients.spec.ts',
+  'test/browser/elements.spec.ts',
+  'test/browser/extensions.spec.ts',
+  'test/browser/leaks.spec.ts',
 ];
