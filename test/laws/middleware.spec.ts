@@ -1,5 +1,5 @@
 import { afterEach, describe, expect, it } from '@jest/globals';
-import { Controller, Get, Module, UseGuards } from '@nestjs/common';
+import { Controller, Get, HttpException, Module, UseGuards, UseInterceptors } from '@nestjs/common';
 import { APP_GUARD, NestFactory } from '@nestjs/core';
 import { AuthGuard } from '@nestjs/passport';
 import { ExpressAdapter } from '@nestjs/platform-express';
@@ -33,6 +33,18 @@ async function seats(request, _, next) {
   next();
 }
 
+const asksLast = {
+  async intercept(context, next) {
+    const request = context.switchToHttp().getRequest();
+    const service = app.get(WebauthnService);
+    if (await service.isGranted(request, RECENT)) return next.handle();
+    throw new HttpException(
+      'No',
+      (await service.isGranted(request, 'IS_AUTHENTICATED_FULLY')) ? 403 : 401,
+    );
+  },
+};
+
 describe.each([
   ['Express', ExpressAdapter],
   ['Fastify', FastifyAdapter],
@@ -41,6 +53,12 @@ describe.each([
     ['where middleware asks, before a global guard', asks, UseGuards(), [globalJwt]],
     ["where middleware asks, before a route's guard", asks, UseGuards(Jwt), []],
     ['where middleware seats it, before our guard', seats, IsGranted(RECENT), []],
+    [
+      'where middleware seats it, and the app asks after all guards',
+      seats,
+      UseInterceptors(asksLast),
+      [],
+    ],
   ])('%s', async (_, middleware, guarded, providers) => {
     @Controller()
     class Bank {

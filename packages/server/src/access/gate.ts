@@ -3,7 +3,7 @@ import type { Logger } from '../contracts/logger.js';
 import type { WebauthnToken } from '../contracts/token.js';
 import { identityOf, type Caller } from '../identity/caller.js';
 import type { Identities } from '../identity/identities.js';
-import { noteGrantee, type Hold } from '../identity/prover.js';
+import { noteGrantee, rawOf } from '../identity/prover.js';
 import { mayReadProof, needsOnlyALogin, type Attributes } from './attributes.js';
 
 /** Guards the app's own routes. Whatever it grants or shows holds the request to that user. */
@@ -29,11 +29,11 @@ export class Gate {
     const hasRival = identity?.dispute === 'rival';
     if (hasRival && attributes.every(needsOnlyALogin) && isSoleGuard?.()) {
       // No guard has passed for the other user, so the route can act for the resolver's.
-      request.user = identity.account.user;
+      rawOf(request).user = request.user = identity.account.user;
       return;
     }
     const denial = await this.parts.attributes.findDenial(request, caller, attributes);
-    if (!denial) return this.#grant(request, caller, attributes, 'guard');
+    if (!denial) return this.#grant(request, caller, attributes);
     if (caller.kind === 'void' || hasRival)
       logger.warn(
         `A guard refused a request: ${caller.kind === 'void' ? caller.why : denial.message}`,
@@ -45,7 +45,7 @@ export class Gate {
   async isGranted(request: HttpRequest, attributes: readonly string[]): Promise<boolean> {
     const caller = await this.parts.identities.callerOf(request);
     if (await this.parts.attributes.findDenial(request, caller, attributes)) return false;
-    this.#grant(request, caller, attributes, 'question');
+    this.#grant(request, caller, attributes);
     return true;
   }
 
@@ -53,15 +53,15 @@ export class Gate {
   async tokenOf(request: HttpRequest): Promise<WebauthnToken | null> {
     const { identities } = this.parts;
     const identity = await identities.identify(request);
-    if (identity?.token) identities.holdTo(request, identity, 'question');
+    if (identity?.token) identities.holdTo(request, identity, 'token');
     return identity?.token ?? null;
   }
 
-  #grant(request: HttpRequest, caller: Caller, attributes: readonly string[], hold: Hold): void {
+  #grant(request: HttpRequest, caller: Caller, attributes: readonly string[]): void {
     const identity = identityOf(caller);
     if (!identity) return;
     noteGrantee(request, identity.account.id);
     if (identity.token && attributes.some(mayReadProof))
-      this.parts.identities.holdTo(request, identity, hold);
+      this.parts.identities.holdTo(request, identity);
   }
 }

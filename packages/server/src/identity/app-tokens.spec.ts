@@ -50,7 +50,8 @@ describe.each([true, false])("an app's own token (stateless: %s)", (stateless) =
     const { callerOf } = await start(() => ({ userId: 'ada' }));
     for (const seated of [{ sub: 'ada' }, { id: 'ada' }, { id: 'bob' }]) {
       const request = requestBy(seated);
-      expect(await callerOf(request)).toMatchObject({ identity: { isFresh: true } });
+      const { identity } = await callerOf(request);
+      expect(identity.dispute).toBe(seated.id === 'bob' ? 'rival' : undefined);
       expect(request.user).toBe(seated);
     }
   });

@@ -101,13 +101,12 @@ export class AppTokens {
     const [{ user }, { account }] = [request, claim];
     if (user !== account.user) {
       const isTheirs = user && user !== this.#seated.get(request);
-      const whose = isTheirs ? await guardUsers.compare(request, user, account) : 'same';
+      const isAnother = isTheirs && (await guardUsers.isAnother(request, user, account));
       const seated = user ? accounts.idOf(user) : undefined;
       // What is no user object is the guard's claims, and the app's routes read them.
-      if (seated === null && whose === 'another') return DISAGREEMENT;
-      const givesWay = whose === 'same' || (await this.#standsIn(request, seated, claim));
-      if (!givesWay && whose === 'another') this.#disputed.add(request);
-      if (givesWay && seated !== null && seated !== account.id)
+      if (seated === null && isAnother) return DISAGREEMENT;
+      if (isAnother && !(await this.#standsIn(request, seated, claim))) this.#disputed.add(request);
+      else if (seated !== null && seated !== account.id)
         this.#seated.set(request, (request.user = account.user));
     }
     return this.#disputed.has(request) ? { ...claim, dispute: 'rival' } : claim;
@@ -116,7 +115,7 @@ export class AppTokens {
   /** Whether one session holds both users: Passport's, and the one for whom they stand in. */
   async #standsIn(request: HttpRequest, seated: unknown, { account }: Claim): Promise<boolean> {
     const owner = hasPassportUser(request) && readRecord(request)?.userId;
-    if (!owner || owner !== seated) return false;
+    if (owner !== seated) return false;
     const without = await this.resolve(viewOf(request, { session: {} }));
     return !without || without === 'failed' || String(without.userId) !== account.id;
   }

@@ -150,7 +150,7 @@ describe("another user whom the app's guard has seated", () => {
     expect([at('links'), at('login')]).toEqual(['void', 'loggedIn']);
   });
 
-  it.each([undefined, { id: 'nobody', roles: [] }, { id: '7', roles: [] }])(
+  it.each([undefined, { id: 'nobody', userId: 7, roles: [] }, { id: '7', roles: [] }])(
     'is not seen in %j',
     async (seated) => {
       const { identities } = await start();

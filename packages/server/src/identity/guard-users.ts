@@ -38,31 +38,30 @@ export class GuardUsers {
     },
   ) {}
 
-  /** Whether that is this account, someone else, or nobody whom the provider knows. */
-  async compare(
-    request: HttpRequest,
-    user: unknown,
-    account: Account,
-  ): Promise<'same' | 'another' | 'unknown'> {
+  /** Whether that is someone other than this account. */
+  async isAnother(request: HttpRequest, user: unknown, account: Account): Promise<boolean> {
     const { accounts, tenants } = this.parts;
     const seated = accounts.idOf(user);
-    if (seated === account.id) return 'same';
+    if (seated === account.id) return false;
 
     const [ids, names] = [claimsIn(user, ID_CLAIMS), claimsIn(user, NAME_CLAIMS)];
     const { id: rpId } = await tenants.of(request);
     // `describe` may make an id of anything, so only one that is somebody's is believed.
-    if (seated !== null && (await this.#isTaken(seated, rpId))) return 'another';
-    if (ids.includes(account.id)) return 'same';
+    if (seated !== null && (await this.#isTaken(seated, rpId))) return true;
+    if (ids.includes(account.id)) return false;
     // Ids come first, since anyone may choose another's id as their name.
-    for (const userId of ids) if (await this.#isTaken(userId, rpId)) return 'another';
+    for (const userId of ids) if (await this.#isTaken(userId, rpId)) return true;
     let isNamed = false;
     for (const name of [...ids, ...names]) {
       const named = name === account.name ? account : await accounts.byName(name, rpId);
-      if (named && named.id !== account.id) return 'another';
+      if (named && named.id !== account.id) return true;
       isNamed ||= named !== null;
     }
-    if (!isNamed) this.#warn();
-    return isNamed ? 'same' : 'unknown';
+    if (isNamed) return false;
+    // A user of another table, such as the staff's.
+    if (claimsIn(user, ['id'])[0] === seated) return true;
+    this.#warn();
+    return false;
   }
 
   /** The provider hides a disabled account, and may throw at an id of a foreign form. */

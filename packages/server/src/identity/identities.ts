@@ -5,7 +5,7 @@ import { identityOf, strengthOf, type Caller } from './caller.js';
 import type { GuardUsers } from './guard-users.js';
 import { readRecord } from './login-record.js';
 import type { Claim, Identity, Logins } from './logins.js';
-import { followsAnother, holdToProver, type Hold } from './prover.js';
+import { followsAnother, holdToProver, rawOf, type Hold } from './prover.js';
 import { ENDED, FOREIGN, type Validity } from './validity.js';
 
 /** Knows who is calling. */
@@ -22,7 +22,7 @@ export class Identities {
   ) {}
 
   async callerOf(request: HttpRequest): Promise<Caller> {
-    const { logins, tenants, validity } = this.parts;
+    const { logins, tenants, validity, guardUsers } = this.parts;
     const { pending } = logins.readNotes(request);
     if (pending && pending.expiresAt > Date.now()) {
       const isHere = pending.rpId === (await validity.tenantOf(request));
@@ -33,8 +33,14 @@ export class Identities {
 
     // Passkey facts count at their tenant alone, where a plain login may serve the app's other hosts.
     const here = claim.token ? (await tenants.of(request)).id : await validity.tenantOf(request);
+    const raw = rawOf(request);
+    const hasRival =
+      raw !== request &&
+      !!raw.user &&
+      (await guardUsers.isAnother(request, raw.user, claim.account));
     const isSecond = !claim.dispute && followsAnother(request, claim.account.id);
-    const caller = await this.judge(isSecond ? { ...claim, dispute: 'follows' } : claim, here);
+    const dispute = hasRival ? 'rival' : isSecond && 'follows';
+    const caller = await this.judge(dispute ? { ...claim, dispute } : claim, here);
     if (caller.kind === 'void') await logins.disown(request, caller);
     return caller;
   }
@@ -73,7 +79,7 @@ export class Identities {
       hold,
       // Not `req.user`, which another field's guard may have changed while the check was waiting.
       user: account.user,
-      isAnother: async (user) => (await guardUsers.compare(request, user, account)) === 'another',
+      isAnother: (user) => guardUsers.isAnother(request, user, account),
       async undo() {
         // A refusal is whole, also where that guard has logged the other user in.
         if (!logins.isStateless && readRecord(request)?.stamp !== stamp)

@@ -2,7 +2,8 @@ import { PassThrough } from 'node:stream';
 import { describe, expect, it, jest } from '@jest/globals';
 import { requestBy, startRuntime, tokenWith } from '../../../../test/support/runtime.js';
 import { HOME, startSite, tokenResolver } from '../../../../test/support/site.js';
-import { checkProver, releaseQuestion } from './prover.js';
+import { checkProver, releaseTokenHold } from './prover.js';
+import { ENDED } from './validity.js';
 
 const OUT = 'not_authenticated';
 const pass = (_request, _response, next) => next();
@@ -21,6 +22,7 @@ describe("a guard of the app's that runs after ours", () => {
   it.each([
     [['IS_USER_VERIFIED'], { id: 'bob' }, OUT],
     [['IS_USER_VERIFIED'], { sub: 'bob' }, OUT],
+    [['IS_USER_VERIFIED'], { id: 'of the staff' }, OUT],
     [['ROLE_ADMIN', 'IS_USER_VERIFIED'], { id: 'bob' }, OUT],
     [['IS_USER_VERIFIED'], { id: 'root' }, 'ok'],
     [['IS_USER_VERIFIED'], undefined, 'ok'],
@@ -86,7 +88,7 @@ describe('a request that is held to its prover', () => {
     const request = requestBy(undefined, null, more);
     await runtime.logins.logIn({ request }, runtime.accounts.describe(user), tokenWith());
     await ask(runtime.gate, request);
-    return { request, user, other: await users.create({ id: '7', name: 'kim' }) };
+    return { runtime, request, user, other: await users.create({ id: '7', name: 'kim' }) };
   }
   const byGuard = (gate, request) => gate.enforceAttributes(request, ['IS_USER_PRESENT']);
   const byQuestion = (gate, request) => gate.isGranted(request, ['IS_USER_PRESENT']);
@@ -104,20 +106,20 @@ describe('a request that is held to its prover', () => {
     request.user = other;
     expect(await outcomeOf(request)).toBe(OUT);
     expect(request.user).toBe(user);
-    releaseQuestion(request);
+    releaseTokenHold(request);
     expect(await outcomeOf(request)).toBe(OUT);
   });
 
   it.each([
     [byGuard, OUT],
-    [byQuestion, 'ok'],
+    [byQuestion, OUT],
     [byToken, 'ok'],
-    [inTurn(byToken, byQuestion), 'ok'],
+    [inTurn(byToken, byToken), 'ok'],
     [inTurn(byToken, byGuard), OUT],
     [inTurn(byGuard, byToken), OUT],
   ])('answers a login as another user, in case %#', async (ask, code) => {
     const { request, other } = await held(ask);
-    releaseQuestion(request);
+    releaseTokenHold(request);
     request.user = other;
     expect(await outcomeOf(request)).toBe(code);
   });
@@ -133,6 +135,30 @@ describe('a request that is held to its prover', () => {
       expect(await outcomeOf(request)).toBe(code);
     },
   );
+
+  it.each([
+    ['another', OUT],
+    ['a copy of the prover', 'ok'],
+  ])('still compares %s after the login has ended', async (whom, code) => {
+    const { runtime, request, user, other } = await held(byGuard);
+    request.user = whom === 'another' ? other : { ...user };
+    await runtime.logins.disown(request, ENDED);
+    expect(request.user).toBeUndefined();
+    expect(await outcomeOf(request)).toBe(code);
+    expect(await outcomeOf(request)).toBe(code);
+  });
+
+  it("shows no proof beside another user on Node's own request, who gives way to a sole guard", async () => {
+    const raw = new PassThrough();
+    const { runtime, request, user, other } = await held(byGuard, { raw });
+    raw.user = { ...user };
+    expect(await byQuestion(runtime.gate, request)).toBe(true);
+    raw.user = other;
+    expect(await byQuestion(runtime.gate, request)).toBe(false);
+    expect(await byToken(runtime.gate, request)).toBeNull();
+    await runtime.gate.enforceAttributes(request, ['IS_AUTHENTICATED_FULLY'], () => true);
+    expect(raw.user).toBe(user);
+  });
 
   it('is not held by a question that is answered with no', async () => {
     const { request, other } = await held(async (gate, asked) =>

@@ -5,8 +5,8 @@ import type { HttpRequest } from '../contracts/exchange.js';
 // A guard of the app's may run after ours, and seat another user. That may be an admin's stand-in,
 // or a second login. Either way, what has passed for one user must not add to another's passkey.
 
-/** What holds a request to its prover: a guard of ours, or a question that the app has asked. */
-export type Hold = 'guard' | 'question';
+/** What holds a request to its prover: a check that has passed, or a token that the app has read. */
+export type Hold = 'guard' | 'token';
 
 interface Prover {
   hold: Hold;
@@ -15,6 +15,8 @@ interface Prover {
   isAnother(user: unknown): Promise<boolean>;
   /** Takes back what the other user has gained by this request. */
   undo(): Promise<void>;
+  /** Whom we have taken off the request since, for whom the app's guards may have passed. */
+  unseated?: unknown[];
   /** For good, since a sibling field's guards may have passed for the other user meanwhile. */
   wasReplaced?: true;
 }
@@ -29,7 +31,7 @@ const REPLACED =
   "Have both read the same login. To stand in for a user, change req.user in the route's handler.";
 
 /** Node's own request. On Fastify, middleware is given that one, and guards its wrapper. */
-function rawOf(request: HttpRequest): { user?: unknown } {
+export function rawOf(request: HttpRequest): HttpRequest | Record<string, unknown> {
   const raw = 'raw' in request && request.raw;
   return raw instanceof Readable && isObject(raw) ? raw : request;
 }
@@ -57,10 +59,17 @@ export function releaseProver(request: HttpRequest): void {
   provers.delete(rawOf(request));
 }
 
-/** Middleware may ask at every request, for its templates. That must not bar a change of account. */
-export function releaseQuestion(request: HttpRequest): void {
+/** Middleware may read the token at every request, for its templates. That must not bar a change of account. */
+export function releaseTokenHold(request: HttpRequest): void {
   const prover = provers.get(rawOf(request));
-  if (prover?.hold === 'question' && !prover.wasReplaced) provers.delete(rawOf(request));
+  if (prover?.hold === 'token' && !prover.wasReplaced) provers.delete(rawOf(request));
+}
+
+/** Takes the user off a request, and keeps them for the comparison with its prover. */
+export function unseat(request: HttpRequest): void {
+  const prover = provers.get(rawOf(request));
+  if (prover && request.user) prover.unseated = [...new Set(prover.unseated).add(request.user)];
+  request.user = undefined;
 }
 
 async function compare(request: HttpRequest, prover: Prover, users: unknown[]): Promise<void> {
@@ -70,7 +79,10 @@ async function compare(request: HttpRequest, prover: Prover, users: unknown[]): 
       await prover.undo();
       // The other fields of a GraphQL operation go on, with this request.
       request.user &&= prover.user;
-    } else prover.user = user;
+    } else {
+      prover.user = user;
+      prover.unseated = prover.unseated?.filter((one) => one !== user);
+    }
   }
   if (prover.wasReplaced) throw new WebauthnError('not_authenticated', REPLACED);
 }
@@ -81,6 +93,8 @@ export function checkProver(request: HttpRequest): Promise<void> | undefined {
   const prover = provers.get(raw);
   if (!prover) return undefined;
   const seated = raw === request ? [request.user] : [raw.user, request.user];
-  const unknown = seated.filter((user) => user && user !== prover.user);
+  const unknown = [...(prover.unseated ?? []), ...seated].filter(
+    (user) => user && user !== prover.user,
+  );
   return unknown.length > 0 || prover.wasReplaced ? compare(request, prover, unknown) : undefined;
 }

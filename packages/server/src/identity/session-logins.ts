@@ -20,7 +20,7 @@ import {
 import type { Claim, Logins, Notes, VoidLogin } from './logins.js';
 import { changeNotes, notesOf } from './notes.js';
 import { scopeOf, type ProofCookie } from './proof-cookie.js';
-import { releaseProver, releaseQuestion } from './prover.js';
+import { releaseProver, releaseTokenHold, unseat } from './prover.js';
 import { untilAnswered } from './provisional.js';
 import type { SessionRecords } from './session-records.js';
 import {
@@ -89,7 +89,7 @@ export class SessionLogins implements Logins {
   /** Called for a login by any strategy, between the session's renewal and its save. */
   async stamp(request: HttpRequest, user: unknown, isAgain = false): Promise<LoginRecord> {
     this.#forget(request);
-    releaseQuestion(request);
+    releaseTokenHold(request);
     return this.parts.records.stamp(request, user, isAgain);
   }
 
@@ -219,6 +219,7 @@ export class SessionLogins implements Logins {
 
   async disown(request: HttpRequest, fault: VoidLogin): Promise<void> {
     // A foreign session is spared, because it is still good at its own tenant.
+    unseat(request);
     if (fault === ENDED) await this.logOut(request);
     this.#setAside(request, fault);
   }
@@ -280,7 +281,7 @@ export class SessionLogins implements Logins {
   }
 
   #setAside(request: HttpRequest, fault: VoidLogin): void {
-    request.user = undefined;
+    unseat(request);
     this.#faults.set(request, fault);
   }
 

@@ -5,7 +5,7 @@ import type { Accounts } from '../users/accounts.js';
 import { DISAGREEMENT, type AppTokens } from './app-tokens.js';
 import { restrictionsOf } from './login-record.js';
 import type { Claim, Logins, Notes, VoidLogin } from './logins.js';
-import { releaseProver } from './prover.js';
+import { releaseProver, unseat } from './prover.js';
 
 /** Keeps a login for one request. The app's own token carries it to the next. */
 export class StatelessLogins implements Logins {
@@ -58,12 +58,12 @@ export class StatelessLogins implements Logins {
   async watch(): Promise<void> {}
 
   async disown(request: HttpRequest, fault: VoidLogin): Promise<void> {
-    request.user = undefined;
+    unseat(request);
     this.#claims.set(request, fault);
   }
 
   async logOut(request: HttpRequest): Promise<void> {
-    request.user = undefined;
+    unseat(request);
     this.#claims.set(request, null);
   }
 
