@@ -78,6 +78,12 @@ describe('a mistake in the configuration', () => {
       'Add a voter',
     ],
     [
+      "a parameter in Symfony's braces",
+      { accessControl: [{ path: '/orgs/{org}/billing' }] },
+      'accessControl[0].path',
+      'RegExp',
+    ],
+    [
       'a wildcard in a prefix',
       { accessControl: [{ path: '/admin/*' }] },
       'accessControl[0].path',

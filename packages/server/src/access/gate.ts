@@ -3,7 +3,8 @@ import type { Logger } from '../contracts/logger.js';
 import type { WebauthnToken } from '../contracts/token.js';
 import { identityOf, type Caller } from '../identity/caller.js';
 import type { Identities } from '../identity/identities.js';
-import { noteGrantee, rawOf } from '../identity/prover.js';
+import { noteGrantee } from '../identity/prover.js';
+import { seatUser } from '../identity/seat.js';
 import { mayReadProof, needsOnlyALogin, type Attributes } from './attributes.js';
 
 /** Guards the app's own routes. Whatever it grants or shows holds the request to that user. */
@@ -29,7 +30,7 @@ export class Gate {
     const hasRival = identity?.dispute === 'rival';
     if (hasRival && attributes.every(needsOnlyALogin) && isSoleGuard?.()) {
       // No guard has passed for the other user, so the route can act for the resolver's.
-      rawOf(request).user = request.user = identity.account.user;
+      seatUser(request, identity.account.user);
       return;
     }
     const denial = await this.parts.attributes.findDenial(request, caller, attributes);

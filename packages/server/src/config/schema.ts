@@ -107,7 +107,7 @@ const accessRule = shape<AccessRule>(
     path: rule(
       'give a prefix such as "/admin", or a RegExp for wildcards and parameters.',
       (value) =>
-        types.isRegExp(value) || (typeof value === 'string' && /^\/[^*:^$?]*$/.test(value)),
+        types.isRegExp(value) || (typeof value === 'string' && /^\/[^*:^$?{}]*$/.test(value)),
     ),
     roles: attributes,
     methods: listOf(oneOf(['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS']), {

@@ -21,6 +21,13 @@ function claimsIn(user: unknown, members: string[]): string[] {
     .map(String);
 }
 
+/** Whether it is a user in its own right, as from a table of staff, and not claims about one. */
+function isRecord(user: unknown, id: string): boolean {
+  return (
+    isObject(user) && ('_id' in user || claimsIn(user, ['id', ...Object.keys(user)]).includes(id))
+  );
+}
+
 export function hasIdClaim(user: unknown, id: string): boolean {
   return claimsIn(user, ID_CLAIMS).includes(id);
 }
@@ -51,16 +58,14 @@ export class GuardUsers {
     if (ids.includes(account.id)) return false;
     // Ids come first, since anyone may choose another's id as their name.
     for (const userId of ids) if (await this.#isTaken(userId, rpId)) return true;
+    if (seated !== null && isRecord(user, seated)) return true;
     let isNamed = false;
     for (const name of [...ids, ...names]) {
       const named = name === account.name ? account : await accounts.byName(name, rpId);
       if (named && named.id !== account.id) return true;
       isNamed ||= named !== null;
     }
-    if (isNamed) return false;
-    // A user of another table, such as the staff's.
-    if (claimsIn(user, ['id'])[0] === seated) return true;
-    this.#warn();
+    if (!isNamed) this.#warn();
     return false;
   }
 

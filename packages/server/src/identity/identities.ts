@@ -5,7 +5,8 @@ import { identityOf, strengthOf, type Caller } from './caller.js';
 import type { GuardUsers } from './guard-users.js';
 import { readRecord } from './login-record.js';
 import type { Claim, Identity, Logins } from './logins.js';
-import { followsAnother, holdToProver, rawOf, type Hold } from './prover.js';
+import { followsAnother, holdToProver, type Hold } from './prover.js';
+import { rawOf } from './seat.js';
 import { ENDED, FOREIGN, type Validity } from './validity.js';
 
 /** Knows who is calling. */

@@ -23,6 +23,7 @@ describe("a guard of the app's that runs after ours", () => {
     [['IS_USER_VERIFIED'], { id: 'bob' }, OUT],
     [['IS_USER_VERIFIED'], { sub: 'bob' }, OUT],
     [['IS_USER_VERIFIED'], { id: 'of the staff' }, OUT],
+    [['IS_USER_VERIFIED'], { id: 'of the staff', email: 'root' }, OUT],
     [['ROLE_ADMIN', 'IS_USER_VERIFIED'], { id: 'bob' }, OUT],
     [['IS_USER_VERIFIED'], { id: 'root' }, 'ok'],
     [['IS_USER_VERIFIED'], undefined, 'ok'],
@@ -158,6 +159,33 @@ describe('a request that is held to its prover', () => {
     expect(await byToken(runtime.gate, request)).toBeNull();
     await runtime.gate.enforceAttributes(request, ['IS_AUTHENTICATED_FULLY'], () => true);
     expect(raw.user).toBe(user);
+  });
+
+  it.each([
+    ['_id', { _id: { toString: () => 's7' } }, OUT],
+    ['uuid', { uuid: 's7' }, OUT],
+    ['uuid', { sub: 'idp|7' }, 'ok'],
+  ])('where users are known by %s, answers %j with %s', async (member, seated, code) => {
+    const ada = { [member]: 'ada' };
+    const userProvider = {
+      findById: async (id) => (id === 'ada' ? ada : null),
+      findByName: async () => null,
+      describe: (user) => ({ id: String(user[member]), name: 'ada' }),
+    };
+    const { runtime } = await startRuntime({ firewall: { stateless: true }, userProvider });
+    const request = requestBy(undefined);
+    await runtime.logins.logIn({ request }, runtime.accounts.describe(ada), tokenWith());
+    runtime.identities.holdTo(request, { account: runtime.accounts.describe(ada) });
+    request.user = seated;
+    expect(await outcomeOf(request)).toBe(code);
+  });
+
+  it("takes a login and its end to Node's own request too", async () => {
+    const raw = Object.assign(new PassThrough(), { user: { id: 'bob' } });
+    const { runtime, request, user } = await held(byGuard, { raw });
+    expect(raw.user).toBe(user);
+    await runtime.logins.disown(request, ENDED);
+    expect(raw.user).toBeUndefined();
   });
 
   it('is not held by a question that is answered with no', async () => {

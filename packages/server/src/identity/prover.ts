@@ -1,6 +1,6 @@
-import { Readable } from 'node:stream';
-import { WebauthnError, isObject } from '../../../core/src/internal.js';
+import { WebauthnError } from '../../../core/src/internal.js';
 import type { HttpRequest } from '../contracts/exchange.js';
+import { rawOf, seatUser } from './seat.js';
 
 // A guard of the app's may run after ours, and seat another user. That may be an admin's stand-in,
 // or a second login. Either way, what has passed for one user must not add to another's passkey.
@@ -29,12 +29,6 @@ const provers = new WeakMap<object, Prover>();
 const REPLACED =
   "A guard that ran after the module's has put another user at req.user than the one whose passkey was checked. " +
   "Have both read the same login. To stand in for a user, change req.user in the route's handler.";
-
-/** Node's own request. On Fastify, middleware is given that one, and guards its wrapper. */
-export function rawOf(request: HttpRequest): HttpRequest | Record<string, unknown> {
-  const raw = 'raw' in request && request.raw;
-  return raw instanceof Readable && isObject(raw) ? raw : request;
-}
 
 export function noteGrantee(request: HttpRequest, userId: string): void {
   const raw = rawOf(request);
@@ -67,9 +61,10 @@ export function releaseTokenHold(request: HttpRequest): void {
 
 /** Takes the user off a request, and keeps them for the comparison with its prover. */
 export function unseat(request: HttpRequest): void {
-  const prover = provers.get(rawOf(request));
-  if (prover && request.user) prover.unseated = [...new Set(prover.unseated).add(request.user)];
-  request.user = undefined;
+  const raw = rawOf(request);
+  const prover = provers.get(raw);
+  if (prover) prover.unseated = [...new Set(prover.unseated).add(raw.user).add(request.user)];
+  seatUser(request, undefined);
 }
 
 async function compare(request: HttpRequest, prover: Prover, users: unknown[]): Promise<void> {

@@ -22,6 +22,7 @@ import { changeNotes, notesOf } from './notes.js';
 import { scopeOf, type ProofCookie } from './proof-cookie.js';
 import { releaseProver, releaseTokenHold, unseat } from './prover.js';
 import { untilAnswered } from './provisional.js';
+import { seatUser } from './seat.js';
 import type { SessionRecords } from './session-records.js';
 import {
   assertPassport,
@@ -30,7 +31,6 @@ import {
   hasPassportUser,
   sessionIdOf,
   writeSession,
-  type Done,
   type SessionRequest,
 } from './session.js';
 import { discardSession, emptySession, isStored } from './stored-session.js';
@@ -156,7 +156,7 @@ export class SessionLogins implements Logins {
     const record = newRecord(restrictionsOf(token), token);
     records.expect(request, record);
     try {
-      await this.#write(request, (done) =>
+      await writeSession(request, this.parts.timeout, (done) =>
         hasPassport(request) ? request.logIn(user, done) : request.session.regenerate(done),
       );
       if (readRecord(request)?.id !== record.id) {
@@ -167,7 +167,7 @@ export class SessionLogins implements Logins {
       records.expect(request, null);
     }
     releaseProver(request);
-    request.user = user;
+    seatUser(request, user);
     markFresh(request, user);
     warnOfUnsentCookie({ request, response }, this.parts.logger);
     const undo = (): void => {
@@ -229,7 +229,7 @@ export class SessionLogins implements Logins {
     this.end(request);
     // The app's own login is somewhere in there, and `cookie-session` cannot renew.
     if (this.parts.tokens) emptySession(request);
-    await this.#write(request, (done) =>
+    await writeSession(request, this.parts.timeout, (done) =>
       hasPassport(request) ? request.logOut(done) : request.session.regenerate(done),
     );
   }
@@ -293,10 +293,6 @@ export class SessionLogins implements Logins {
 
   /** Saved before the reply, which the browser may follow with a request at once. */
   #save(request: SessionRequest): Promise<void> {
-    return this.#write(request, (done) => request.session.save(done));
-  }
-
-  #write(request: HttpRequest, call: (done: Done) => unknown): Promise<void> {
-    return writeSession(request, this.parts.timeout, call);
+    return writeSession(request, this.parts.timeout, (done) => request.session.save(done));
   }
 }

@@ -6,6 +6,7 @@ import { DISAGREEMENT, type AppTokens } from './app-tokens.js';
 import { restrictionsOf } from './login-record.js';
 import type { Claim, Logins, Notes, VoidLogin } from './logins.js';
 import { releaseProver, unseat } from './prover.js';
+import { seatUser } from './seat.js';
 
 /** Keeps a login for one request. The app's own token carries it to the next. */
 export class StatelessLogins implements Logins {
@@ -45,7 +46,7 @@ export class StatelessLogins implements Logins {
 
   async logIn({ request }: Exchange, account: Account, token: WebauthnToken): Promise<void> {
     releaseProver(request);
-    request.user = account.user;
+    seatUser(request, account.user);
     const restrictions = restrictionsOf(token);
     this.#claims.set(request, { kind: 'claim', account, token, restrictions, isFresh: true });
   }
