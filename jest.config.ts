@@ -1,5 +1,6 @@
 /** @jest-config-loader-options {"transpileOnly": true} */
 import { existsSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import type { Config } from 'jest';
 
 // These specs import their packages at once, and so cannot skip themselves.
@@ -12,8 +13,8 @@ const config: Config = {
   testRegex: '\\.spec\\.ts$',
   testPathIgnorePatterns: ['/node_modules/', ...(hasIntegrations ? [] : ['/test/integrations/'])],
   testTimeout: 30_000,
-  // By default Jest leaves a core to its main process, which has next to nothing to do.
-  maxWorkers: '100%',
+  // One more than the cores, since many tests wait for a browser, a server or a time-out.
+  maxWorkers: Math.min(availableParallelism() + 1, 6),
   // Node never frees a test file's ES modules, some 40 MB each, so a worker is replaced when full.
   workerIdleMemoryLimit: '1GB',
   extensionsToTreatAsEsm: ['.ts'],

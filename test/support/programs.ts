@@ -26,7 +26,8 @@ export function describeWith(program: Program) {
 }
 
 export const describeWithChromium = describeWith({
-  names: ['chromium', 'chromium-browser', 'google-chrome'],
+  // The headless shell is the same engine with no windows, and opens a page in a third of the time.
+  names: ['chromium-headless-shell', 'chromium', 'chromium-browser', 'google-chrome'],
   variable: 'CHROMIUM_PATH',
-  install: 'apt-get install chromium',
+  install: 'apt-get install chromium-headless-shell',
 });
