@@ -108,7 +108,16 @@ async function compareUnseen(name, size) {
   const make = () => assertion(Algorithm[name]);
   const inputs = await many(size * (PLAN.warmUp + PLAN.rounds), make);
   const batchFor = (round) => inputs.slice(round * size, (round + 1) * size);
-  await compare(`${name} assertion, key not seen before`, ASSERTING, batchFor, await make());
+  await compare(`${name} assertion, a key's first use`, ASSERTING, batchFor, await make());
+}
+
+/** Few enough keys that the cache still knows them all from their first use. */
+async function compareSecondUse(name, size) {
+  const make = () => assertion(Algorithm[name]);
+  const inputs = await many(size * (PLAN.warmUp + PLAN.rounds), make);
+  for (const input of inputs) assert(await ASSERTING['nestjs-webauthn'](input));
+  const batchFor = (round) => inputs.slice(round * size, (round + 1) * size);
+  await compare(`${name} assertion, a key's second use`, ASSERTING, batchFor, await make());
 }
 
 async function compareSeen(name) {
@@ -125,12 +134,13 @@ async function compareSeen(name) {
   }
   const batch = Array.from({ length: BATCH }, (_, index) => inputs[index % inputs.length]);
   const checks = { ...ASSERTING, 'crypto.verify alone': ({ bare }) => verify(...bare) };
-  await compare(`${name} assertion, key seen before`, checks, () => batch);
+  await compare(`${name} assertion, a key's third use and later`, checks, () => batch);
 }
 
 export default async function () {
   for (const name of ['ES256', 'EdDSA', 'RS256']) {
     await compareUnseen(name, name === 'RS256' ? 8 : BATCH);
+    if (name === 'ES256') await compareSecondUse(name, 50);
     await compareSeen(name);
   }
   for (const [format, attestation] of Object.entries({ none: 'none', 'packed (self)': 'self' })) {
