@@ -98,3 +98,57 @@ describe('the origin policy', () => {
     );
   });
 });
+
+describe('origins that are not of the web', () => {
+  it.each([
+    'chrome-extension://abcdef',
+    'capacitor://localhost:8080',
+    'app2://my.host',
+    'ios:bundle-id:com.example.app',
+    'xhttp://host',
+  ])('takes %s as signed only if it is among appOrigins', (origin) => {
+    expect(policy({ appOrigins: [origin] }).accepts(origin)).toBe(true);
+    const asking = policy({ requestOrigins: [origin] });
+    expect([asking.accepts(origin), ...asking.requestOrigins]).toEqual([false, origin]);
+  });
+
+  it('needs no web origin beside them', () => {
+    const apps = { appOrigins: ['app://one'] };
+    expect(policy({ ...apps, origins: [] }).accepts('app://one')).toBe(true);
+    expect(policy(apps).accepts('https://example.com')).toBe(true);
+  });
+
+  it('writes a web origin among requestOrigins as a browser does', () => {
+    const { requestOrigins } = policy({ requestOrigins: ['https://APP.example.org/'] });
+    expect([...requestOrigins]).toEqual(['https://app.example.org']);
+  });
+
+  it.each([
+    [{ appOrigins: ['https://example.com'] }, /"appOrigins".*is a web origin/],
+    ...['null', 'app://host/path', 'app://*', ' app://host', 'app://host:port', 'a_b://host'].map(
+      (origin) => [{ appOrigins: [origin] }, /"appOrigins".*as the app sends it/],
+    ),
+    [{ requestOrigins: ['null'] }, /"requestOrigins".*as the app sends it/],
+    [{ requestOrigins: ['http://example.org'] }, /"requestOrigins".*must use https/],
+    [
+      { origins: ['capacitor://localhost'] },
+      /"origins".*"https:..example.com", or list it in appOrigins/,
+    ],
+    [{ origins: ['example.com:3000'] }, /is no origin\. Write it as/],
+    [{ origins: ['android:android:apk-key-hash:abc'] }, /unpadded base64url/],
+    [{ origins: [] }, /such as "https:..example.com"/],
+  ])('refuses %j, and names the mend', (options, message) => {
+    expect(() => policy(options)).toThrow(message);
+  });
+});
+
+describe('an origin at an IP address', () => {
+  const origins = ['http://127.0.0.1:3000'];
+
+  it.each([
+    ['localhost', /IP address.*use "http:..localhost:3000"\.$/],
+    ['example.com', /IP address.*use "http:..localhost:3000" and the RP ID "localhost"\.$/],
+  ])('is refused for the RP ID %s, with a mend that works', (id, message) => {
+    expect(() => policy({ id, origins })).toThrow(message);
+  });
+});

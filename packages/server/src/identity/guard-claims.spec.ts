@@ -174,3 +174,31 @@ it('gives no proof to a user who follows the first that a check has passed for',
   await logins.logIn({ request }, accounts.describe(second), tokenWith());
   expect(await identities.identify(request)).not.toHaveProperty('dispute');
 });
+
+describe("a resolver's user beside Passport's", () => {
+  const resolver = {
+    resolveToken({ session, headers }) {
+      if (headers.authorization === 'broken' && !session.standIn) throw new Error('Forged.');
+      const userId = session.standIn ?? headers.authorization;
+      return userId ? { userId, ...HOME } : null;
+    },
+  };
+
+  it.each([
+    ['bob', undefined, 'bob'],
+    ['bob', 'broken', 'bob'],
+    ['bob', 'ada', 'bob'],
+    ['bob', 'bob', 'not_authenticated'],
+    [undefined, 'bob', 'not_authenticated'],
+  ])('named as %s by the session and %s by a token gives %s', async (standIn, token, expected) => {
+    const { loggedIn, route, webauthn } = await startSite({
+      firewall: { tokenResolver: resolver },
+    });
+    route('/stand-in', ({ session }) => void (session.standIn = standIn));
+    route('/who', ({ user }) => [user.id], webauthn.isGranted('IS_AUTHENTICATED_FULLY'));
+    const browser = await loggedIn('root');
+    await browser.get('/stand-in');
+    const { code, body } = await browser.with(token ? { authorization: token } : {}).get('/who');
+    expect(code === 'ok' ? body[0] : code).toBe(expected);
+  });
+});

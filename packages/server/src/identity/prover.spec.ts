@@ -50,6 +50,18 @@ describe("a guard of the app's that runs after ours", () => {
     expect((await (await loggedIn('ada')).get('/pay')).code).toBe('ok');
   });
 
+  it.each([
+    ['logs another user in', true, null],
+    ['only seats another user', false, 'root'],
+  ])('and %s is refused, with any login that it has made', async (_, logsIn, after) => {
+    const { browser, route, webauthn, users } = await start();
+    const bob = await users.findById('bob');
+    const guard = logsIn ? (request, _, next) => request.logIn(bob, next) : seating(bob);
+    route('/pay', () => {}, webauthn.isGranted('IS_USER_VERIFIED'), guard);
+    expect((await browser.get('/pay')).code).toBe(OUT);
+    expect(await browser.user()).toBe(after);
+  });
+
   it('cannot take over a confirmation', async () => {
     const { browser, device, route, webauthn } = await start();
     route('/pay', () => {}, webauthn.confirmWithPasskey(), seating({ id: 'bob' }));
