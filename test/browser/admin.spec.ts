@@ -56,6 +56,11 @@ describeWithChromium("the admin's page", (chromiumPath) => {
     await button(page, 'ada').click();
     await page.getByText('No open links').waitFor();
     await button(page, 'Issue a link').click();
+    await button(page, 'Copy').waitFor();
+    // It is shown once, so other work on the page must leave it there.
+    await button(page, 'Rename').click();
+    await button(page, 'Save').click();
+    await button(page, 'Rename').waitFor();
     await button(page, 'Copy').click();
     await notice(page, 'copied');
     const url = await page.evaluate(() => navigator.clipboard.readText());

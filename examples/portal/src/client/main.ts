@@ -1,4 +1,10 @@
-import { configure, defineAdminElements, defineElements, stepUp } from 'nestjs-webauthn/browser';
+import {
+  configure,
+  defineAdminElements,
+  defineElements,
+  stepUp,
+  type SuccessDetail,
+} from 'nestjs-webauthn/browser';
 import { call, handleForms, textIn } from './forms.js';
 
 configure({
@@ -18,10 +24,11 @@ function refresh(name: 'webauthn-users' | 'webauthn-links'): void {
 }
 
 // Withdrawing a passkey may end links.
-document.querySelector('webauthn-passkeys')?.addEventListener('webauthn-success', (event) => {
-  const action: unknown = event instanceof CustomEvent && event.detail.action;
-  if (action === 'disable' || action === 'remove') refresh('webauthn-links');
-});
+document
+  .querySelector('webauthn-passkeys')
+  ?.addEventListener('webauthn-success', ({ detail }: CustomEventInit<SuccessDetail>) => {
+    if (detail?.action === 'disable' || detail?.action === 'remove') refresh('webauthn-links');
+  });
 
 // A new link makes "No link works any more" untrue.
 document

@@ -1,5 +1,5 @@
 import { button, make } from '../dom.js';
-import { WebauthnElement } from '../element.js';
+import { WebauthnElement, type SuccessDetail } from '../element.js';
 import { userUrl } from './user-url.js';
 import { isUser, namesOf, type FoundUser } from './users.js';
 
@@ -64,9 +64,9 @@ export class AdminElement extends WebauthnElement {
     if (!url) return sections;
     const links = element('links', { ...shared, url, 'list-url': urlOf('url') });
     // Withdrawing a passkey may end links.
-    passkeys.addEventListener('webauthn-success', (event) => {
-      const action: unknown = event instanceof CustomEvent && event.detail.action;
-      if (action === 'disable' || action === 'remove') links.setAttribute('url', url);
+    passkeys.addEventListener('webauthn-success', ({ detail }: CustomEventInit<SuccessDetail>) => {
+      if (detail?.action === 'disable' || detail?.action === 'remove')
+        links.setAttribute('url', url);
     });
     return [...sections, make('h3', '', {}, this.say('links')), links];
   }
