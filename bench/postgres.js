@@ -83,7 +83,7 @@ async function compareSizes(small, large) {
   const before = await large.app.ask('statements');
   await logIns(large, 1000, 1);
   console.log(
-    `\nStatements of the store for a login: ${((await large.app.ask('statements')) - before) / 1000}`,
+    `\nStatements of the store for a login and its first request: ${((await large.app.ask('statements')) - before) / 1000}`,
   );
   console.log(`Scans of the whole credentials table: ${(await tableScans(large)) - scans}`);
 }
