@@ -29,7 +29,12 @@ describe.each([true, false])("a guard's claims beside the token (stateless: %s)"
     [{ username: 'KIM@mail' }, 'loggedIn'],
     [{ sub: 'unknown' }, 'loggedIn'],
     [{ sub: ['8'] }, 'loggedIn'],
-  ])('that say %j make the caller %s', async (claims, kind) => {
+    [{ id: 's7', email: 'kim@mail' }, 'void'],
+    [{ id: 's7', userId: 7 }, 'loggedIn'],
+    [{ id: 9n }, 'void'],
+    [{ id: 7n }, 'loggedIn'],
+    [{ id: Object.create(null) }, 'loggedIn'],
+  ])('that say %p make the caller %s', async (claims, kind) => {
     const { identities } = await start(stateless);
     const request = bearing({ userId: 7 }, claims);
     expect((await identities.callerOf(request)).kind).toBe(kind);

@@ -21,15 +21,25 @@ function claimsIn(user: unknown, members: string[]): string[] {
     .map(String);
 }
 
+/** A record's own key, which a database may give as a `bigint`, or as an object with a text. */
+function keysOf(user: unknown): string[] {
+  const isKey = (key: unknown): boolean =>
+    isId(key) || typeof key === 'bigint' || (isObject(key) && typeof key.toString === 'function');
+  return isObject(user) ? [user.id, user._id].filter(isKey).map(String) : [];
+}
+
+const idsIn = (user: unknown): string[] => [
+  ...new Set([...claimsIn(user, ID_CLAIMS), ...keysOf(user)]),
+];
+
 /** Whether it is a user in its own right, as from a table of staff, and not claims about one. */
-function isRecord(user: unknown, id: string): boolean {
-  return (
-    isObject(user) && ('_id' in user || claimsIn(user, ['id', ...Object.keys(user)]).includes(id))
-  );
+function isRecord(user: unknown, described: string | null): boolean {
+  const values = isObject(user) ? claimsIn(user, Object.keys(user)) : [];
+  return keysOf(user).length > 0 || values.some((value) => value === described);
 }
 
 export function hasIdClaim(user: unknown, id: string): boolean {
-  return claimsIn(user, ID_CLAIMS).includes(id);
+  return idsIn(user).includes(id);
 }
 
 /** Reads whom the app's guard has put at `req.user`: a user object, or a token's claims. */
@@ -51,14 +61,14 @@ export class GuardUsers {
     const seated = accounts.idOf(user);
     if (seated === account.id) return false;
 
-    const [ids, names] = [claimsIn(user, ID_CLAIMS), claimsIn(user, NAME_CLAIMS)];
+    const [ids, names] = [idsIn(user), claimsIn(user, NAME_CLAIMS)];
     const { id: rpId } = await tenants.of(request);
     // `describe` may make an id of anything, so only one that is somebody's is believed.
     if (seated !== null && (await this.#isTaken(seated, rpId))) return true;
     if (ids.includes(account.id)) return false;
     // Ids come first, since anyone may choose another's id as their name.
     for (const userId of ids) if (await this.#isTaken(userId, rpId)) return true;
-    if (seated !== null && isRecord(user, seated)) return true;
+    if (isRecord(user, seated)) return true;
     let isNamed = false;
     for (const name of [...ids, ...names]) {
       const named = name === account.name ? account : await accounts.byName(name, rpId);

@@ -176,6 +176,9 @@ describe('a request that is held to its prover', () => {
   it.each([
     ['_id', { _id: { toString: () => 's7' } }, OUT],
     ['uuid', { uuid: 's7' }, OUT],
+    ['id', { _id: 'ada' }, 'ok'],
+    ['id', { _id: { toString: () => 'ada' } }, 'ok'],
+    ['id', { _id: 's7', email: 'ada' }, OUT],
     ['uuid', { sub: 'idp|7' }, 'ok'],
   ])('where users are known by %s, answers %j with %s', async (member, seated, code) => {
     const ada = { [member]: 'ada' };
