@@ -14,7 +14,8 @@ export const DISAGREEMENT: VoidLogin = {
   kind: 'void',
   why:
     "The app's guard and firewall.tokenResolver disagree on who is calling. " +
-    'Make the resolver read the same token as the guard, in the same way. ' +
+    'Make the resolver read the same token as the guard, in the same way, ' +
+    "and give the guard's user the account's id as userId. " +
     "For a guard that needs no user, add access: ['PUBLIC_ACCESS'].",
 };
 

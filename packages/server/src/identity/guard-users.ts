@@ -7,39 +7,34 @@ import type { Tenants } from '../tenants/tenants.js';
 import type { Accounts } from '../users/accounts.js';
 
 /** Where guards keep the user in the claims that they put at `req.user`. */
-const ID_CLAIMS = ['sub', 'id', 'userId', 'user_id', 'uid'];
+const ID_CLAIMS = ['sub', 'id', '_id', 'userId', 'user_id', 'uid'];
 const NAME_CLAIMS = ['username', 'preferred_username', 'email'];
 
 /** `String()` would also turn a list that holds an id into that id. */
 export const isId = (value: unknown): boolean => ['string', 'number'].includes(typeof value);
 
+/** A database may also give an id as a `bigint`, or as an object that has a text, such as an ObjectId. */
+const hasText = (value: unknown): boolean =>
+  isId(value) ||
+  typeof value === 'bigint' ||
+  (isObject(value) && typeof value.toString === 'function');
+
 function claimsIn(user: unknown, members: string[]): string[] {
   const claims = isObject(user) ? user : { sub: user };
   return members
     .map((member) => claims[member])
-    .filter(isId)
+    .filter(hasText)
     .map(String);
 }
-
-/** A record's own key, which a database may give as a `bigint`, or as an object with a text. */
-function keysOf(user: unknown): string[] {
-  const isKey = (key: unknown): boolean =>
-    isId(key) || typeof key === 'bigint' || (isObject(key) && typeof key.toString === 'function');
-  return isObject(user) ? [user.id, user._id].filter(isKey).map(String) : [];
-}
-
-const idsIn = (user: unknown): string[] => [
-  ...new Set([...claimsIn(user, ID_CLAIMS), ...keysOf(user)]),
-];
 
 /** Whether it is a user in its own right, as from a table of staff, and not claims about one. */
 function isRecord(user: unknown, described: string | null): boolean {
   const values = isObject(user) ? claimsIn(user, Object.keys(user)) : [];
-  return keysOf(user).length > 0 || values.some((value) => value === described);
+  return claimsIn(user, ['id', '_id']).length > 0 || values.some((value) => value === described);
 }
 
 export function hasIdClaim(user: unknown, id: string): boolean {
-  return idsIn(user).includes(id);
+  return claimsIn(user, ID_CLAIMS).includes(id);
 }
 
 /** Reads whom the app's guard has put at `req.user`: a user object, or a token's claims. */
@@ -61,7 +56,7 @@ export class GuardUsers {
     const seated = accounts.idOf(user);
     if (seated === account.id) return false;
 
-    const [ids, names] = [idsIn(user), claimsIn(user, NAME_CLAIMS)];
+    const [ids, names] = [claimsIn(user, ID_CLAIMS), claimsIn(user, NAME_CLAIMS)];
     const { id: rpId } = await tenants.of(request);
     // `describe` may make an id of anything, so only one that is somebody's is believed.
     if (seated !== null && (await this.#isTaken(seated, rpId))) return true;
