@@ -13,16 +13,19 @@ import {
 } from '@nestjs/common';
 import { APP_GUARD } from '@nestjs/core';
 import { AuthGuard } from '@nestjs/passport';
-import {
-  CurrentUserEntityGuesser,
-  IsGranted,
-  MemoryUserProvider,
-  RouteParamUserEntityGuesser,
-} from 'nestjs-webauthn';
+import { CurrentUserEntityGuesser, IsGranted, RouteParamUserEntityGuesser } from 'nestjs-webauthn';
 import { signUp, verify } from 'nestjs-webauthn/testing';
 import { of, tap } from 'rxjs';
 import { device, startApp } from '../support/app.js';
-import { RECENT, accessControl, bearer, jwt, stateless, useJwt } from './jwt-guards.js';
+import {
+  RECENT,
+  accessControl,
+  bearer,
+  jwt,
+  stateless,
+  stringifyingUsers,
+  useJwt,
+} from './jwt-guards.js';
 
 const FULLY = 'IS_AUTHENTICATED_FULLY';
 const adminsOnly = {
@@ -219,13 +222,7 @@ describe('with one login', () => {
   });
 
   it('an endpoint with guards takes claims that describe() makes a false id of', async () => {
-    const users = new MemoryUserProvider();
-    const userProvider = {
-      findById: (id) => users.findById(id),
-      findByName: (n) => users.findByName(n),
-      create: (i, c) => users.create(i, c),
-      describe: ({ id, name, roles }) => ({ id: String(id), name, roles }),
-    };
+    const userProvider = stringifyingUsers();
     const app = await startApp(
       {
         userProvider,

@@ -1,7 +1,7 @@
 import { Controller, Get, Req, UseGuards } from '@nestjs/common';
 import { JwtService } from '@nestjs/jwt';
 import { AuthGuard } from '@nestjs/passport';
-import { IsGranted } from 'nestjs-webauthn';
+import { IsGranted, MemoryUserProvider } from 'nestjs-webauthn';
 import passport from 'passport';
 import { ExtractJwt, Strategy } from 'passport-jwt';
 
@@ -57,4 +57,15 @@ export class Bank {
   @Get('guard-below') @IsGranted(RECENT) @UseGuards(AuthGuard('jwt')) below(@Req() { user }) {
     return actor(user);
   }
+}
+
+/** A provider whose `describe` makes the id "undefined" of a token's claims. */
+export function stringifyingUsers() {
+  const users = new MemoryUserProvider();
+  return {
+    findById: (id) => users.findById(id),
+    findByName: (name) => users.findByName(name),
+    create: (input, context) => users.create(input, context),
+    describe: ({ id, name, roles }) => ({ id: String(id), name, roles }),
+  };
 }

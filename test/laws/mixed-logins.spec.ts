@@ -20,6 +20,7 @@ import {
   jwt,
   stateless,
   tokens,
+  stringifyingUsers,
   useJwt,
 } from './jwt-guards.js';
 import { holds, startShop } from './shop.js';
@@ -130,13 +131,7 @@ it.each([
 it.each(['/by-rule', '/guard-above', '/guard-below'])(
   'lets in one token whose claims describe() makes a false id of, at %s',
   async (path) => {
-    const users = new MemoryUserProvider();
-    const userProvider = {
-      findById: (id) => users.findById(id),
-      findByName: (n) => users.findByName(n),
-      create: (i, c) => users.create(i, c),
-      describe: ({ id, name, roles }) => ({ id: String(id), name, roles }),
-    };
+    const userProvider = stringifyingUsers();
     const app = await startApp(
       { accessControl, userProvider, firewall: stateless },
       { controllers: [Bank], session: false },
