@@ -103,21 +103,14 @@ function many(count, make) {
   return Promise.all(Array.from({ length: count }, make));
 }
 
-/** Every key is used once. Making RSA keys is slow, so their batches are small. */
-async function compareUnseen(name, size) {
+/** Every key is timed once, at its first or its second use. */
+async function compareUse(name, use, size) {
   const make = () => assertion(Algorithm[name]);
   const inputs = await many(size * (PLAN.warmUp + PLAN.rounds), make);
+  if (use === 'second')
+    for (const input of inputs) assert(await ASSERTING['nestjs-webauthn'](input));
   const batchFor = (round) => inputs.slice(round * size, (round + 1) * size);
-  await compare(`${name} assertion, a key's first use`, ASSERTING, batchFor, await make());
-}
-
-/** Few enough keys that the cache still knows them all from their first use. */
-async function compareSecondUse(name, size) {
-  const make = () => assertion(Algorithm[name]);
-  const inputs = await many(size * (PLAN.warmUp + PLAN.rounds), make);
-  for (const input of inputs) assert(await ASSERTING['nestjs-webauthn'](input));
-  const batchFor = (round) => inputs.slice(round * size, (round + 1) * size);
-  await compare(`${name} assertion, a key's second use`, ASSERTING, batchFor, await make());
+  await compare(`${name} assertion, a key's ${use} use`, ASSERTING, batchFor, await make());
 }
 
 async function compareSeen(name) {
@@ -139,8 +132,10 @@ async function compareSeen(name) {
 
 export default async function () {
   for (const name of ['ES256', 'EdDSA', 'RS256']) {
-    await compareUnseen(name, name === 'RS256' ? 8 : BATCH);
-    if (name === 'ES256') await compareSecondUse(name, 50);
+    // Making RSA keys is slow, so their batches are small.
+    await compareUse(name, 'first', name === 'RS256' ? 8 : BATCH);
+    // Few enough keys that the cache still knows them all from their first use.
+    if (name === 'ES256') await compareUse(name, 'second', 50);
     await compareSeen(name);
   }
   for (const [format, attestation] of Object.entries({ none: 'none', 'packed (self)': 'self' })) {
