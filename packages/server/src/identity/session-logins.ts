@@ -218,8 +218,8 @@ export class SessionLogins implements Logins {
   }
 
   async disown(request: HttpRequest, fault: VoidLogin): Promise<void> {
-    // A foreign session is spared, because it is still good at its own tenant.
     unseat(request);
+    // A foreign session is spared, because it is still good at its own tenant.
     if (fault === ENDED) await this.logOut(request);
     this.#setAside(request, fault);
   }
