@@ -83,6 +83,12 @@ export const REDIS = {
 /** The databases refuse to run as root. */
 const account = process.getuid?.() === 0 ? { uid: 65534, gid: 65534 } : undefined;
 
+function ownFolder() {
+  const folder = mkdtempSync(join(tmpdir(), 'webauthn-server-'));
+  if (account) chownSync(folder, account.uid, account.gid);
+  return folder;
+}
+
 /** PostgreSQL has a process for each connection. */
 function familyOf(pid: number) {
   const list = `/proc/${pid}/task/${pid}/children`;
@@ -92,9 +98,10 @@ function familyOf(pid: number) {
 
 /** Starts a throw-away server on a free loopback port. It keeps its port and data across a stop. */
 export async function startServer(kind, path = findProgram(kind)) {
-  const data = mkdtempSync(join(tmpdir(), 'webauthn-server-'));
-  if (account) chownSync(data, account.uid, account.gid);
-  const settings = { ...account, cwd: data };
+  const data = ownFolder();
+  // MariaDB clears its temporary folder of tables as it starts, also of another server's.
+  const scratch = ownFolder();
+  const settings = { ...account, cwd: data, env: { ...process.env, TMPDIR: scratch } };
   const [program, ...flags] = kind.prepare?.(path, data) ?? [];
   if (program) execFileSync(program, flags, { ...settings, stdio: 'pipe' });
   const port = await freePort();
@@ -140,7 +147,7 @@ export async function startServer(kind, path = findProgram(kind)) {
       await Promise.race([closed, sleep(2000, null, { ref: false })]);
     }
     await stop();
-    rmSync(data, { recursive: true, force: true });
+    for (const folder of [data, scratch]) rmSync(folder, { recursive: true, force: true });
   }
 
   await start();
