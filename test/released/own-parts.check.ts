@@ -1,4 +1,7 @@
 // The released store and user provider stand for an app's own. They see today's public imports alone.
+import { execFileSync, spawnSync } from 'node:child_process';
+import { cpSync, writeFileSync } from 'node:fs';
+import { join as joinPath } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
 import libsql from 'libsql';
 import { MemoryStore } from 'nestjs-webauthn';
@@ -11,6 +14,7 @@ import { startManaged, stepUp, tokenOf } from '../../build/released/test/feature
 import { outcome, whoIs } from '../../build/released/test/safety/steps.js';
 import { openDatabase } from '../../build/released/test/storage/open-database.js';
 import { device } from '../../build/released/test/support/app.js';
+import { RELEASE, ROOT, TREE } from './tree.js';
 
 describe("a store written for 0.1.0, under today's contract,", () => {
   const store = new OwnStore();
@@ -100,4 +104,58 @@ describe('an app whose store and user provider were written for 0.1.0', () => {
     expect([await redeem(found), await redeem(device())]).toEqual(['201', '403 link_invalid']);
     expect(await tryLogIn(found)).toBe('201');
   });
+});
+
+describe('a program that was typed against 0.1.0', () => {
+  const report = execFileSync('git', ['show', `${RELEASE}:api-report.txt`], { cwd: ROOT });
+  const [, texts] = /const ENGLISH: \{([^}]+)\}/.exec(String(report));
+  const program = `
+    import type { ImportReport } from 'nestjs-webauthn';
+    import type { Messages } from 'nestjs-webauthn/browser';
+    import type { AuthenticationResult, CredentialRecord, ExtensionOutputs } from 'nestjs-webauthn/core';
+    import { TypeOrmStore } from 'nestjs-webauthn/typeorm';
+    import type { DataSource } from 'typeorm';
+
+    export const read = (texts: Messages): string[] => [texts.logIn, texts['error.cancelled']];
+    export const written: Messages = { ${texts.replaceAll('string;', "'',")} };
+
+    export const refusedOf = (report: ImportReport) => report.refused;
+
+    export const passed = (
+      credential: CredentialRecord,
+      extensions: ExtensionOutputs,
+    ): AuthenticationResult<CredentialRecord> =>
+      ({ credential, extensions, userVerified: true, verificationTrusted: true });
+
+    export class CountingStore extends TypeOrmStore {
+      signUps = 0;
+      constructor(readonly database: DataSource) {
+        super(database);
+      }
+    }`;
+
+  it('compiles against the installed package, with declarations', () => {
+    const app = joinPath(TREE, 'typed-app');
+    // Only of a package under node_modules does the compiler refuse to name what is not exported.
+    for (const name of ['dist', 'package.json']) {
+      const installed = joinPath(app, 'node_modules/nestjs-webauthn', name);
+      cpSync(joinPath(TREE, name), installed, { recursive: true });
+    }
+    const compilerOptions = {
+      module: 'nodenext',
+      types: ['node'],
+      strict: true,
+      skipLibCheck: true,
+      declaration: true,
+      emitDeclarationOnly: true,
+    };
+    const config = { compilerOptions, files: ['program.ts'] };
+    writeFileSync(joinPath(app, 'package.json'), '{ "type": "module" }');
+    writeFileSync(joinPath(app, 'tsconfig.json'), JSON.stringify(config));
+    writeFileSync(joinPath(app, 'program.ts'), program);
+
+    const tsc = joinPath(ROOT, 'node_modules/typescript/bin/tsc');
+    const { stdout, status } = spawnSync(process.execPath, [tsc, '-p', app], { encoding: 'utf8' });
+    expect({ stdout, status }).toEqual({ stdout: '', status: 0 });
+  }, 120_000);
 });

@@ -48,7 +48,7 @@ export interface AuthenticationResult<Stored extends AssertableRecord> {
   userVerified: boolean;
   /** Whether that flag is set, and can be believed of this credential. */
   verificationTrusted: boolean;
-  /** The authenticator's flag, as it came. The record keeps that of its enrolment. */
+  /** @internal The authenticator's flag, as it came. The record keeps that of its enrolment. */
   backupEligible: boolean;
   extensions: ExtensionOutputs;
 }

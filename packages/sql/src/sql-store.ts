@@ -49,10 +49,11 @@ export interface SqlStoreOptions {
  * store: new SqlStore(pgDriver(pool))
  */
 export class SqlStore<Transaction = unknown> implements WebauthnStore {
+  // An app's subclass can have no member of these names, so they are ones that it would not choose.
   private readonly ceremonySweeper: Sweeper;
   private readonly linkSweeper = new Sweeper('links');
-  private readonly signUps = new SignUps<Transaction>();
-  private readonly database: () => Database<Transaction>;
+  private readonly sqlSignUps = new SignUps<Transaction>();
+  private readonly sqlDatabase: () => Database<Transaction>;
 
   /** @param driver The driver, or a function that makes it when the store is first used. */
   constructor(
@@ -65,13 +66,13 @@ export class SqlStore<Transaction = unknown> implements WebauthnStore {
     checkTablePrefix(tablePrefix);
     this.ceremonySweeper = new Sweeper('ceremonies', maxCeremonies);
     let database: Database<Transaction> | undefined;
-    this.database = () =>
+    this.sqlDatabase = () =>
       (database ??= new Database(typeof driver === 'function' ? driver() : driver, tablePrefix));
-    if (typeof driver !== 'function') this.database();
+    if (typeof driver !== 'function') this.sqlDatabase();
   }
 
   async saveCeremony(key: string, ceremony: string, discardAt: number): Promise<void> {
-    await this.ceremonySweeper.beforeInsert(this.database());
+    await this.ceremonySweeper.beforeInsert(this.sqlDatabase());
     await this.run((session) => ceremonies.insert(session, key, ceremony, discardAt));
   }
 
@@ -133,7 +134,7 @@ export class SqlStore<Transaction = unknown> implements WebauthnStore {
   ): Promise<BatchOutcome[] | null> {
     // A subclass that has its own insert must see every credential.
     if (this.addCredential !== SqlStore.prototype.addCredential) return null;
-    return addBatch(this.database(), batch, limit);
+    return addBatch(this.sqlDatabase(), batch, limit);
   }
 
   correctCredential(
@@ -154,7 +155,7 @@ export class SqlStore<Transaction = unknown> implements WebauthnStore {
     createUser: (transaction: Transaction) => Promise<NewCredential>,
     control?: SignUpControl,
   ): Promise<AccountOutcome> {
-    return this.signUps.create(this.database(), createUser, control);
+    return this.sqlSignUps.create(this.sqlDatabase(), createUser, control);
   }
 
   recordUse(key: string, use: CredentialUse): Promise<string[] | null> {
@@ -188,7 +189,7 @@ export class SqlStore<Transaction = unknown> implements WebauthnStore {
   }
 
   async saveLink(link: StoredLink): Promise<void> {
-    await this.linkSweeper.beforeInsert(this.database());
+    await this.linkSweeper.beforeInsert(this.sqlDatabase());
     await this.run((session) => links.insert(session, link));
   }
 
@@ -222,10 +223,10 @@ export class SqlStore<Transaction = unknown> implements WebauthnStore {
   }
 
   private async run<T>(work: Work<T>, rules?: { isFinal: boolean }): Promise<T> {
-    return this.database().run(work, rules);
+    return this.sqlDatabase().run(work, rules);
   }
 
   private async transaction<T>(work: Work<T>, rules?: { isFinal: boolean }): Promise<T> {
-    return this.database().transaction(work, rules);
+    return this.sqlDatabase().transaction(work, rules);
   }
 }

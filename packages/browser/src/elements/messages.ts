@@ -2,11 +2,63 @@ import { overrides } from '../client.js';
 import type { Catalog } from '../languages/en.js';
 import { loadTexts, type TextsByKey } from '../languages/source.js';
 
+/** The texts that a whole `Messages` has. It never grows, or apps' translations would not compile. */
+type RequiredKey =
+  | 'unsupported'
+  | 'waiting'
+  | 'working'
+  | 'failed'
+  | 'username'
+  | 'usernameHint'
+  | 'displayName'
+  | 'logIn'
+  | 'loggedIn'
+  | 'logOut'
+  | 'loggedOut'
+  | 'signUp'
+  | 'signUpHint'
+  | 'signedUp'
+  | 'addDevice'
+  | 'addDeviceHint'
+  | 'screenLock'
+  | 'addKey'
+  | 'addKeyHint'
+  | 'added'
+  | 'redeemed'
+  | 'linkMissing'
+  | 'loading'
+  | 'retry'
+  | 'empty'
+  | 'unnamedPasskey'
+  | 'unnamedKey'
+  | 'current'
+  | 'synced'
+  | 'disabled'
+  | 'createdAt'
+  | 'lastUsedAt'
+  | 'neverUsed'
+  | 'rename'
+  | 'label'
+  | 'save'
+  | 'cancel'
+  | 'renamed'
+  | 'disable'
+  | 'enable'
+  | 'wasDisabled'
+  | 'wasEnabled'
+  | 'remove'
+  | 'removeQuestion'
+  | 'removeCurrentQuestion'
+  | 'removed'
+  | 'actionOn';
+
 /**
  * The texts of the elements. `error.` and an error's code replaces that error's message, and
- * `field.` and a name labels that field of a sign-up.
+ * `field.` and a name labels that field of a sign-up. For only some texts, use `Partial<Messages>`.
  */
-export type Messages = Partial<Catalog> & Record<`${'error' | 'field'}.${string}`, string>;
+export type Messages = Pick<Catalog, RequiredKey> &
+  Partial<Omit<Catalog, RequiredKey | `error.${string}`>> &
+  Record<`${'error' | 'field'}.${string}`, string>;
 
 export type Key = keyof Catalog;
 

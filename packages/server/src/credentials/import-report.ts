@@ -6,24 +6,7 @@ import {
 } from '../../../core/src/internal.js';
 import type { CredentialCorrection } from '../contracts/store.js';
 
-/** Where a row stands. */
-export interface Position {
-  /** Among the rows, counted from 0. */
-  index: number;
-  /** In its file, counted from 1, if the row is one that `readRows` gave. */
-  line?: number;
-}
-
-/** How a stored credential differs from its row. */
-export interface Difference {
-  fields: (keyof CredentialCorrection)[];
-  /**
-   * `correctable`: the option `correct` would rewrite it. `in_use`: it has logged in or been attested
-   * here. `unsupported`: the store has no `correctCredential`.
-   */
-  state: 'corrected' | 'correctable' | 'in_use' | 'unsupported';
-}
-
+// Its lists are spelt out, since an app that emits declarations cannot name a type that is not exported.
 /** What an import did, or in a dry run would do. */
 export interface ImportReport {
   /** How many credentials were added. */
@@ -31,10 +14,37 @@ export interface ImportReport {
   /** How many were already there for the same user. */
   skipped: number;
   /** The other rows: the position of each, and why it was refused. */
-  refused: (Position & { code: WebauthnErrorCode; cause: string })[];
+  refused: {
+    /** Among the rows, counted from 0. */
+    index: number;
+    /** In its file, counted from 1, if the row is one that `readRows` gave. */
+    line?: number;
+    code: WebauthnErrorCode;
+    cause: string;
+  }[];
   /** Those of the skipped rows whose stored credential differed. Absent if none did. */
-  differing?: (Position & Difference)[];
+  differing?: {
+    /** As in `refused`. */
+    index: number;
+    /** As in `refused`. */
+    line?: number;
+    /** The members that differ. */
+    fields: (keyof CredentialCorrection)[];
+    /**
+     * - `corrected`: it was rewritten from the row.
+     * - `correctable`: the option `correct` would rewrite it.
+     * - `in_use`: it has logged in or been attested here, and is never rewritten.
+     * - `unsupported`: the store has no `correctCredential`.
+     */
+    state: 'corrected' | 'correctable' | 'in_use' | 'unsupported';
+  }[];
 }
+
+/** Where a row stands. */
+export type Position = Pick<ImportReport['refused'][number], 'index' | 'line'>;
+
+/** How a stored credential differs from its row. */
+export type Difference = Omit<NonNullable<ImportReport['differing']>[number], keyof Position>;
 
 /** How many rows an import has dealt with so far. `rows` is the sum of the others. */
 export interface ImportProgress {
