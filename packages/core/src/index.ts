@@ -1,4 +1,4 @@
-export type { AndroidKeyOptions, AndroidStatusList } from './attestation/android-policy.js';
+export type { AndroidStatusList } from './attestation/android-policy.js';
 export type { AttestationFormat, Statement, VerifiedStatement } from './attestation/format.js';
 export type {
   MetadataEntry,
@@ -31,7 +31,7 @@ export type { CreationOptions, RequestOptions } from './options/types.js';
 export type { RelyingPartyOptions } from './party.js';
 export { fromDjangoAllauth } from './records/django-allauth.js';
 export { fromKeycloak } from './records/keycloak.js';
-export { fromLaragear, type LaragearSource } from './records/laragear.js';
+export { fromLaragear } from './records/laragear.js';
 export { fromSimpleWebAuthn } from './records/simplewebauthn.js';
 export { fromSpringSecurity } from './records/spring-security.js';
 export { fromSpatie, fromSymfonyRecord, fromSymfonyRow } from './records/symfony.js';

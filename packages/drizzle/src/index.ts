@@ -1,2 +1,2 @@
-export { DrizzleStore, type DrizzleDatabase } from './drizzle-store.js';
+export { DrizzleStore } from './drizzle-store.js';
 export { webauthnTables, type WebauthnTables } from './tables.js';

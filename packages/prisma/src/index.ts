@@ -1,2 +1,2 @@
-export type { PrismaClientLike, PrismaQueryable } from './client.js';
+export type { PrismaClientLike } from './client.js';
 export { PrismaStore, type PrismaStoreOptions } from './prisma-store.js';

@@ -31,6 +31,12 @@ export type {
   WebauthnSettings,
 } from './config/options.js';
 export type { CreationProfileOptions, RequestProfileOptions } from './config/profiles.js';
+export type {
+  CreationControllerOptions,
+  CredentialsControllerOptions,
+  LinksControllerOptions,
+  RequestControllerOptions,
+} from './config/route-options.js';
 export type { Slot } from './config/slots.js';
 export type { WebauthnEvents } from './contracts/events.js';
 export type { Exchange, HttpRequest, HttpResponse } from './contracts/exchange.js';
@@ -98,9 +104,9 @@ export type { AuditFinding } from './credentials/audit.js';
 export type { ImportOptions } from './credentials/import-row.js';
 export type { ImportProgress, ImportReport } from './credentials/import-report.js';
 export type { EnrollmentLink } from './credentials/links.js';
-export { readRows, type ReadRowsOptions } from './credentials/rows/read-rows.js';
+export { readRows } from './credentials/rows/read-rows.js';
 export type { CredentialSummary } from './credentials/summary.js';
-export { ownPasskeys, type OwnPasskeysOptions } from './http/own-passkeys.js';
+export { ownPasskeys } from './http/own-passkeys.js';
 export type { LoginRouteOptions } from './http/passport/form-login.js';
 export type { LoginFailure } from './identity/logins.js';
 export { WebauthnService } from './service.js';
