@@ -6,14 +6,18 @@ import { isObject } from './transport.js';
 
 /** A passkey, as a credentials controller lists it. Dates are in ISO 8601. */
 export interface Passkey {
+  /** Names it in the calls that change it. */
   key: string;
+  /** The credential ID, in base64url. */
   id: string;
   label: string | null;
+  /** Such as "Windows Hello"; `null` if the model is unknown. */
   provider: string | null;
   /** The provider's icon, as a path or a data URL, if the server has one. */
   icon?: string;
   aaguid: string;
   transports: string[];
+  /** Whether it is backed up; `null` if unknown. */
   synced: boolean | null;
   disabled: boolean;
   /** Who disabled it, if the server knows. An owner can enable only what they disabled. */

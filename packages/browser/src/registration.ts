@@ -110,7 +110,8 @@ export async function previewLink(input: RedeemLinkInput = {}): Promise<string> 
 
 /**
  * After a password login, lets the browser create a passkey without asking. Resolves to `null` if
- * the browser or the server declines: the user asked for nothing, and should see no error.
+ * the browser or the server declines: the user asked for nothing, and should see no error. It
+ * rejects with `malformed_request` if the profile lacks `conditionalCreate`.
  */
 export async function upgradeToPasskey(input: CreationInput = {}): Promise<CeremonyReply | null> {
   if (!(await getCapabilities()).conditionalCreate) return null;

@@ -18,6 +18,7 @@ export interface RequestSettings {
 export interface CeremonyUrls {
   /** Default: the result URL with `/options` after it. */
   optionsUrl?: string;
+  /** Where the passkey's response goes. Default: the configured endpoint. */
   resultUrl?: string;
   /** Default: `POST`. */
   optionsMethod?: string;
@@ -35,7 +36,10 @@ export interface Endpoints {
   secondFactor?: CeremonyUrls;
   /** The creation controller for the current user. */
   add?: CeremonyUrls;
-  /** The one whose profile has `conditionalCreate`. Default: `add`. */
+  /**
+   * The creation controller for `upgradeToPasskey`, whose profile has `conditionalCreate`. Default:
+   * `add`.
+   */
   upgrade?: CeremonyUrls;
   /** The creation controller that redeems links. */
   redeem?: CeremonyUrls;
@@ -43,7 +47,10 @@ export interface Endpoints {
   stepUp?: CeremonyUrls;
   /** The credentials controller for the current user. */
   passkeys?: { url: string };
-  /** Answers `GET` with `{ user: { name, displayName } }`, or a `null` user. */
+  /**
+   * For `<webauthn-account>`. It answers `GET` with `{ user: { name, displayName } }`, or a `null`
+   * user.
+   */
   account?: { url: string };
   /** Default: `POST /logout`. */
   logout?: { url: string; method?: string };

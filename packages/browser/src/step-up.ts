@@ -73,6 +73,7 @@ function isOwnServer(
 /**
  * `fetch`, which answers a refusal that asks for a step-up, or for this action's confirmation, with
  * a prompt, and then repeats the request. A prompt that fails rejects with a `WebauthnClientError`.
+ * The configured `baseUrl` and `headers` are for the step-up: give the request its own.
  */
 export async function passkeyFetch(
   input: RequestInfo | URL,

@@ -30,7 +30,7 @@ export interface AuthenticationExpectations<Stored extends AssertableRecord> {
   options: RequestOptions;
   /** The stored record with the response's ID. */
   credential: Stored;
-  /** The handle of the user who was named beforehand, if any. */
+  /** The handle of the user who was named beforehand, if any, in base64url. */
   userHandle?: string | null;
   /** Replaces the default policy, which refuses a counter that fails to rise unless synced. */
   counterChecker?: CounterChecker;
@@ -42,7 +42,10 @@ export interface AuthenticationExpectations<Stored extends AssertableRecord> {
 
 /** A verified assertion. */
 export interface AuthenticationResult<Stored extends AssertableRecord> {
-  /** The record with its new counter and flags, to be stored. */
+  /**
+   * The record with its new counter and flags, to be stored. A known `backupEligible` stays as it
+   * was.
+   */
   credential: Stored;
   /** The authenticator's flag, as it came. */
   userVerified: boolean;

@@ -41,7 +41,9 @@ export interface RegistrationExpectations {
 
 /** A verified registration. The caller must still refuse an ID that is already stored. */
 export interface RegistrationResult {
+  /** The record to store. */
   credential: CredentialRecord;
+  /** It can be false only after a conditional create. */
   userPresent: boolean;
   /** The authenticator's flag, as it came. */
   userVerified: boolean;

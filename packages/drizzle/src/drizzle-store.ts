@@ -8,7 +8,8 @@ export interface DrizzleDatabase {
 
 /**
  * Keeps everything in the app's Drizzle database: PostgreSQL, MySQL, MariaDB or SQLite.
- * `webauthnTables` gives the tables.
+ * `webauthnTables` gives the tables. A sign-up's transaction is Drizzle's own. On SQLite it is the
+ * database itself, so the user provider needs `remove`.
  *
  * @example
  * store: new DrizzleStore(db)

@@ -32,7 +32,10 @@ export interface MetadataBlobOptions {
   cacheFile?: string;
   /** The longest time between refreshes. Default: a day. */
   refreshInterval?: number;
-  /** The wait after a failure, doubled with each further one, up to an hour. Default: 30 seconds. */
+  /**
+   * The longest wait after a failure. It doubles with each further one, up to an hour, and is cut
+   * by up to half at random. Default: 30 seconds.
+   */
   retryDelay?: number;
   /** For one download. Default: 15 seconds. */
   timeout?: number;

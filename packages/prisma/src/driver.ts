@@ -8,7 +8,10 @@ export interface PrismaDatabase {
   dialect: SqlDialect;
   /** How many connections the client's pool has. Sign-ups hold at most half. Default: 2. */
   poolSize?: number;
-  /** The PostgreSQL schema of the tables. Prisma's adapter does not apply its own to raw SQL. */
+  /**
+   * The PostgreSQL schema of the tables. Prisma's adapter does not apply its own to raw SQL.
+   * Default: the connection's `search_path`.
+   */
   schema?: string;
 }
 

@@ -6,8 +6,9 @@ import { prismaDriver, type PrismaDatabase } from './driver.js';
 export interface PrismaStoreOptions extends PrismaDatabase, SqlStoreOptions {}
 
 /**
- * Keeps everything in the app's PostgreSQL, MySQL, MariaDB or SQLite database, through Prisma 6 or 7.
- * A sign-up's transaction is a `Prisma.TransactionClient`, and on SQLite the client itself.
+ * Keeps everything in the app's PostgreSQL, MySQL, MariaDB or SQLite database, through Prisma 6 or
+ * 7. A sign-up's transaction is a `Prisma.TransactionClient`. On SQLite, and with `poolSize: 1`, it
+ * is the client itself, so the user provider needs `remove`.
  *
  * @example
  * store: new PrismaStore(prisma, { dialect: 'postgres' })

@@ -45,7 +45,10 @@ export class WebauthnService extends PasskeyManager {
     return (await this.#run(['login'], exchange, startLogin)).options;
   }
 
-  /** Verifies an assertion and logs its user in. `endpoint` names a request controller's options. */
+  /**
+   * Verifies an assertion and logs its user in. Give `endpoint` if the options came from that
+   * request controller, and not from the firewall's login.
+   */
   async finishLogin(exchange: Exchange, endpoint?: string): Promise<CeremonyResult> {
     return logInAt(await this.runtime(), { endpoint }, exchange);
   }
@@ -80,7 +83,9 @@ export class WebauthnService extends PasskeyManager {
     return this.#run(['request', endpoint], exchange, finishVerification);
   }
 
-  /** Ends the session. */
+  /**
+   * Ends the session. It needs `firewall.logout`, which a stateless firewall has off by default.
+   */
   logOut(exchange: Exchange): Promise<void> {
     return this.#run(['logout'], exchange, logOut);
   }
@@ -106,9 +111,10 @@ export class WebauthnService extends PasskeyManager {
   }
 
   /**
-   * Holds the claims of a token that the app has verified to their passkey, account and tenant. Call
-   * it at a refresh, and in a Passport strategy's `validate`. With several tenants, give the request.
-   * It refuses with `not_authenticated`. On Nest that is an `HttpException`, which any filter knows.
+   * Checks that the login in a token, which the app has verified, still counts: its passkey, its
+   * account and its tenant. Call it at a refresh, and in a Passport strategy's `validate`. With
+   * several tenants, give the request. It refuses with `not_authenticated`, on Nest as an
+   * `HttpException`.
    *
    * @example
    * const { token } = await webauthn.resumeLogin({ userId: claims.sub, token: claims.webauthn });
@@ -140,7 +146,10 @@ export class WebauthnService extends PasskeyManager {
     return (await this.runtime()).gate.isGranted(request, attributes);
   }
 
-  /** Listens to an event. Returns a function that stops listening. */
+  /**
+   * Listens to an event. Nothing waits for a listener, and its failure is only logged. Returns a
+   * function that stops listening.
+   */
   on<Name extends keyof WebauthnEvents>(name: Name, listener: Listener<Name>): () => void {
     return this.#events.on(name, listener);
   }

@@ -30,11 +30,19 @@ export interface SqlDriver<Transaction = unknown> extends SqlConnection {
   readonly poolSize?: number;
   /** Whether `DELETE … RETURNING` works. Default: everywhere but on `mysql`. */
   readonly deleteReturns?: boolean;
-  /** Set it to false if the app's other queries would join or wait for an open transaction. */
+  /**
+   * Whether a sign-up's transaction may be open during the app's `create`. Set it to false if the
+   * app's other queries would join it or wait for it. Default: true.
+   */
   readonly lendsTransactions?: boolean;
-  /** Quotes a table's name, with its schema. */
+  /**
+   * Gives a table's name as it must stand in a statement: quoted, or with its schema. Default: as
+   * it is.
+   */
   quote?(table: string): string;
-  /** How to create the tables, for the error when one is missing. */
+  /**
+   * How to create the tables, for the error when one is missing. Default: a hint at `schemaSql`.
+   */
   readonly schemaAdvice?: string;
   /** @internal */
   readonly shared?: SharedConnection;

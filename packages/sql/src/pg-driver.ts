@@ -1,6 +1,6 @@
 import type { SqlConnection, SqlDriver, SqlValue } from './driver.js';
 
-/** What is used of a client or pool of `pg`. */
+/** What is used of a client or pool of `pg`. A sign-up's `context.transaction` is one. */
 export interface PgQueryable {
   query(sql: string, values?: SqlValue[]): Promise<{ rows: unknown[]; rowCount: number | null }>;
 }

@@ -96,7 +96,10 @@ export function columnType(dialect: SqlDialect, kind: ColumnKind): string {
   return types[kind];
 }
 
-/** The statements that create the store's tables and indexes, each ended by a semicolon. */
+/**
+ * The statements that create the store's tables and indexes, each ended by a semicolon. Give it the
+ * store's `tablePrefix`, if that has one.
+ */
 export function schemaSql(
   dialect: SqlDialect,
   { tablePrefix = '' }: { tablePrefix?: string } = {},

@@ -37,7 +37,10 @@ import * as users from './tables/users.js';
 export interface SqlStoreOptions {
   /** About how many pending ceremonies to keep. Past it, the oldest are dropped. Default: 100,000. */
   maxCeremonies?: number;
-  /** Goes before the name of each table, so that two stores can share a schema. Default: none. */
+  /**
+   * Goes before the name of each table, so that two stores can share a schema: up to 30 lower-case
+   * letters, digits and underscores. Default: none.
+   */
   tablePrefix?: string;
 }
 

@@ -23,7 +23,7 @@ export interface VirtualCredential {
 
 /** A device, in the DevTools protocol's terms. Default: a built-in one that verifies its user. */
 export interface VirtualDevice {
-  /** `usb` makes it a security key. Default: `internal`. */
+  /** `usb` makes it a security key. Default: `internal`, or `usb` with the protocol `u2f`. */
   transport?: 'internal' | 'usb' | 'nfc' | 'ble';
   protocol?: 'ctap2' | 'u2f';
   hasResidentKey?: boolean;

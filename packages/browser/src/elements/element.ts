@@ -15,6 +15,7 @@ import { adoptStyles } from './styles.js';
 
 /** The `detail` of a `webauthn-success` event. */
 export interface SuccessDetail {
+  /** What was done. Only the admin's elements `issue` and `revoke` links. */
   action:
     | 'login'
     | 'register'

@@ -15,7 +15,10 @@ export interface AndroidStatusList {
 export interface AndroidKeyOptions {
   /** Refuses an `android-key` statement for a key outside secure hardware. Default: false. */
   hardwareOnly?: boolean;
-  /** Refuses the keys on Google's list. A function is asked each time, and should cache. */
+  /**
+   * Refuses the keys on Google's list. A function is asked each time, and should cache. If it
+   * fails, or takes over 15 seconds, the code is `trust_unavailable`.
+   */
   statusList?: AndroidStatusList | (() => AndroidStatusList | Promise<AndroidStatusList>);
 }
 

@@ -22,8 +22,9 @@ export interface AttestationPolicy {
   /** The certificates that a chain may end in, as PEM, DER or PKCS #7. Default: none. */
   roots?: readonly (string | Uint8Array)[];
   /**
-   * Refuses a credential whose chain reaches no root. `ifAttested` still admits `none` and self
-   * attestation, which have no chain. Default: false.
+   * Refuses a credential whose chain reaches no root, with `attestation_untrusted`. `ifAttested`
+   * still admits `none` and self attestation, which have no chain. Unlike `true`, it does not ask
+   * for a statement, so set the profile's `attestation` too. Default: false.
    */
   requireTrusted?: boolean | 'ifAttested';
   /** Refuses these models. Without `requireTrusted`, an authenticator can claim to be another. */
@@ -34,7 +35,10 @@ export interface AttestationPolicy {
   deviceBoundOnly?: boolean;
   /** Admits only models that metadata shows as certified at this level or above. */
   minCertificationLevel?: CertificationLevel;
-  /** Has the last word: `true` admits, `false` refuses, and text refuses and is shown to the user. */
+  /**
+   * Has the last word: `true` admits, `false` refuses, and text refuses and is shown to the user.
+   * If it throws anything but a `WebauthnError`, the code is `trust_unavailable`.
+   */
   check?: (reading: AttestationReading) => boolean | string | Promise<boolean | string>;
 }
 

@@ -12,7 +12,10 @@ export interface RevocationOptions {
   timeout?: number;
   /** The size of the largest list. Default: 1 MiB. */
   maxBytes?: number;
-  /** What becomes of a registration when a list cannot be had or believed. Default: `refuse`. */
+  /**
+   * What becomes of a registration, or of a new metadata BLOB, when a list cannot be had or
+   * believed. Default: `refuse`.
+   */
   onFailure?: 'refuse' | 'accept';
 }
 

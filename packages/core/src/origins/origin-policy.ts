@@ -9,15 +9,24 @@ export interface OriginOptions {
   id: string;
   /** Web origins on `id` or its subdomains, and `android:apk-key-hash:…` for apps. */
   origins: readonly string[];
-  /** Also accepts every subdomain of a host in `origins`. Whoever controls one can log users in. */
+  /**
+   * Also accepts every subdomain of a host in `origins`. Whoever controls one can log users in.
+   * Default: false.
+   */
   allowSubdomains?: boolean;
   /** Also accepts the hosts in `origins` on every port. Default: false. */
   allowAnyPort?: boolean;
   /** Web origins outside `id` that share its passkeys. Default: none. */
   relatedOrigins?: readonly string[];
-  /** Signed origins that are no web origins, such as `chrome-extension://…`, matched exactly. */
+  /**
+   * Origins that are not the web's, such as `chrome-extension://…`, matched exactly. They are
+   * accepted as signed, and as the `Origin` header. Default: none.
+   */
   appOrigins?: readonly string[];
-  /** Accepted as the `Origin` header, and never as signed: `capacitor://localhost`, for one. */
+  /**
+   * Origins such as `capacitor://localhost`, accepted as the `Origin` header but never as signed.
+   * Default: none.
+   */
   requestOrigins?: readonly string[];
   /** Sites that may embed the ceremony in a frame. Default: none, and frames are refused. */
   topOrigins?: readonly string[];

@@ -10,15 +10,21 @@ import { encodedHandle, exactHandle, type HandleReader } from './user-handle.js'
 export interface RecordSource {
   /** The RP ID that the credential was made for. */
   rpId: string;
-  /** Settles an ID that can be read in two ways, as its refusal explains. Default: refuse it. */
+  /**
+   * How to read a credential ID that has two readings, as bare hex has: it is valid base64 too.
+   * Default: such a row is refused, with a message that says what to pass.
+   */
   idEncoding?: IdEncoding;
   /** The COSE algorithm of an RSA key whose form and row name none. Default: refuse it. */
   rsaAlgorithm?: number;
 }
 
-/** The same, with a handle that replaces the row's. */
+/** What a converter needs beside the row. */
 export interface RecordSourceWithHandle extends RecordSource {
-  /** The handle that the authenticator holds, as base64url or bytes; `''` if it is unknown. */
+  /**
+   * Replaces the row's handle with the one that the authenticator holds, as base64url or bytes;
+   * `''` if it is unknown.
+   */
   userHandle?: string | Uint8Array;
 }
 

@@ -10,7 +10,10 @@ export interface CounterReading {
   signCount: number;
   /** Whether it failed to rise. 0 after 0 is normal, and does not count. */
   regressed: boolean;
-  /** This assertion's flag. A clone can claim it, so prefer the record's where that is known. */
+  /**
+   * Whether this assertion says that the credential can be synced. A clone can claim it, so prefer
+   * the record's where that is known.
+   */
   backupEligible?: boolean;
   /** Whether this assertion says that the credential is backed up. */
   backupState?: boolean;

@@ -12,7 +12,10 @@ export interface Limits extends ResponseLimits {
   labelLength: number;
   /** The characters in each of a sign-up's `fields`. Default: 256. */
   fieldLength: number;
-  /** How long a store or the user provider may take to answer, in milliseconds. Default: 4000. */
+  /**
+   * How long a store, the user provider, the user checker or a rate limiter may take to answer, in
+   * milliseconds. After that, the request gets 503 `store_unavailable`. Default: 4000.
+   */
   storeTimeout: number;
 }
 

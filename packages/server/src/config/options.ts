@@ -52,9 +52,12 @@ export interface WebauthnSettings extends ProfileOptions {
   userProvider?: Slot<UserProvider>;
   /** Keeps credentials and ceremonies. Default: `MemoryStore`, which production must choose by name. */
   store?: Slot<WebauthnStore>;
-  /** Keeps pending ceremonies apart from the `store`. */
+  /** Keeps pending ceremonies, as in Redis. Default: the `store` keeps them. */
   optionsStorage?: Slot<OptionsStorage>;
-  /** Replaces the policy on signature counters. */
+  /**
+   * Judges signature counters. Default: one that fails to rise is refused, unless the passkey can
+   * be synced.
+   */
   counterChecker?: Slot<CounterChecker>;
   /** Knows authenticator models: a `MetadataBlob` or `LocalMetadata`, or a list to ask in turn. */
   metadata?: Slot<MetadataSource> | readonly Slot<MetadataSource>[];
@@ -62,7 +65,10 @@ export interface WebauthnSettings extends ProfileOptions {
   extensionOutputCheckers?: readonly Slot<ExtensionOutputChecker>[];
   /** Keeps each registration's options and response, so that an audit can verify it again. Default: true. */
   keepEvidence?: boolean;
-  /** Gives the token binding ID of a request's connection, to compare with the client's. */
+  /**
+   * Gives the token binding ID of a request's connection, in base64url, to compare with the
+   * client's.
+   */
   tokenBindingId?: (request: HttpRequest) => string | undefined;
   /** Serves the browser client, the elements, and default pages made of them. Default: false. */
   pages?: boolean | PagesOptions;
@@ -70,7 +76,10 @@ export interface WebauthnSettings extends ProfileOptions {
   enrollmentLinks?: EnrollmentLinkOptions;
   /** Names of passkey providers by AAGUID, beside the built-in ones. */
   providerNames?: Record<string, string>;
-  /** Their icons by AAGUID, in place of the metadata's: each a path on this site, or a data URL. */
+  /**
+   * Icons of passkey providers by AAGUID, in place of the metadata's: each a path on this site, or
+   * a data URL.
+   */
   providerIcons?: Record<string, string>;
   /** Whether replies tell the browser which of its passkeys are still accepted. Default: true. */
   signals?: boolean;
@@ -80,7 +89,10 @@ export interface WebauthnSettings extends ProfileOptions {
   voters?: readonly Slot<Voter>[];
   /** How long `IS_RECENTLY_VERIFIED` holds after a verification. Default: 300. */
   recentVerificationSeconds?: number;
-  /** Keys the decoy credentials and the proof of step-ups; 32 characters or more. Default: made once, and kept in the store. */
+  /**
+   * The key behind the decoy credentials of unknown users, and the cookie that proves a step-up: 32
+   * characters or more. Default: made once, and kept in the store.
+   */
   secret?: string;
   /** Bounds on what clients may send and keep. */
   limits?: Partial<Limits>;
@@ -93,13 +105,13 @@ export interface WebauthnOptions extends WebauthnSettings, RouteOptions {}
 
 /** Requires attributes of every request under a path. */
 export interface AccessRule {
-  /** A prefix, by whole segments, or a pattern. It may leave out the global prefix and version. */
+  /** A prefix, by whole segments, or a RegExp. It may leave out the global prefix and version. */
   path: string | RegExp;
   /** Attributes that must all hold. Default: none. */
   roles?: readonly Attribute[];
   /** The methods that the rule is for. `GET` includes `HEAD`. Default: all. */
   methods?: readonly string[];
-  /** Refuses plain HTTP. */
+  /** Refuses plain HTTP, with 403 `https_required`. */
   requiresChannel?: 'https';
 }
 

@@ -18,19 +18,28 @@ export interface PagesOptions {
   passkeys?: string | false;
   /** Whether to serve the page at `enrollmentLinks.url`. Default: true. */
   redeem?: boolean;
-  /** Whether to serve `/webauthn/admin`, where admins manage any user's passkeys. Default: false. */
+  /**
+   * Whether to serve `/webauthn/admin`, where admins manage any user's passkeys. It needs a
+   * credentials controller with `RouteParamUserEntityGuesser`. Default: false.
+   */
   admin?: boolean;
   /** The pages' language, such as `de`. Default: the best for the browser's `Accept-Language`. */
   language?: string;
   /** Texts by language and key, laid over the built-in ones. A new language falls back on English. */
   texts?: Record<string, Record<string, string>>;
-  /** The app's path to open after a login or sign-up. Default: the passkeys page, if there is one. */
+  /**
+   * The app's path to open after a login or sign-up, unless the page's `?next=` names another.
+   * Default: the passkeys page, if there is one.
+   */
   successRedirect?: string;
   /** The path of a stylesheet of the app's, which is loaded after the pages' own. */
   stylesheet?: string;
   /** Needed only if the app's CSRF check differs from the defaults of `csrf-csrf`. */
   csrf?: CsrfOptions;
-  /** Says that a stateless app keeps its token in a cookie, so that the pages can stay logged in. */
+  /**
+   * Turns off the warning that the pages lose a stateless login. Set it once the app's own success
+   * handler keeps its token in a cookie. Default: false.
+   */
   tokenInCookie?: boolean;
 }
 

@@ -9,8 +9,9 @@ export interface RequestProfileOptions extends RequestProfile {
 /** A creation profile, and what clients may change in it. */
 export interface CreationProfileOptions extends CreationProfile, RequestProfileOptions {
   /**
-   * Lets a logged-in user's browser create a passkey unprompted, as after a password. With `always`,
-   * the client need not say that it will. Default: false.
+   * Lets a logged-in user's browser create a passkey unprompted, as after a password login. With
+   * `always`, every enrolment of their own is conditional, for clients that do not say so. It
+   * cannot stand beside `userVerification: 'required'`. Default: false.
    */
   conditionalCreate?: boolean | 'always';
 }

@@ -27,11 +27,14 @@ export interface EndpointOptions {
 export interface CeremonyOptions<Profile> extends EndpointOptions {
   /** A profile, or its name. Default: the profile named `default`, if there is one. */
   profile?: string | Profile;
-  /** Where the browser asks for options. */
+  /** Where the browser asks for options. The firewall's default does not follow `resultPath`. */
   optionsPath?: string;
   /** Default: `POST`. */
   optionsMethod?: HttpMethod;
-  /** Where the browser sends its response. With none, a route of the app's finishes the ceremony. */
+  /**
+   * Where the browser sends its response. With `false`, or at a controller that has none, a route
+   * of the app's finishes the ceremony.
+   */
   resultPath?: string | false;
   /** Default: `POST`. */
   resultMethod?: Exclude<HttpMethod, 'GET'>;
@@ -54,7 +57,10 @@ export interface ControllerOptions extends EndpointOptions {
 /** What every endpoint takes that changes how a user logs in. */
 export interface ManagingOptions extends ControllerOptions {
   userEntityGuesser: Slot<UserEntityGuesser>;
-  /** Whether users need `IS_RECENTLY_VERIFIED` for their own passkeys, once they can. Default: true. */
+  /**
+   * Whether a user who has a passkey that verifies them needs `IS_RECENTLY_VERIFIED` to change
+   * their own passkeys. Default: true.
+   */
   reverify?: boolean;
 }
 
@@ -81,8 +87,10 @@ export interface CredentialsControllerOptions extends ManagingOptions {
   /** Lets a user's last way to log in be removed or disabled. Default: false. */
   allowLastRemoval?: boolean;
   /**
-   * Lets those who may use it also search the users, and see their open links, as the admin's
-   * elements do. It needs `RouteParamUserEntityGuesser`. Default: true with `pages.admin`, if it is the only such one.
+   * Lets those who may use this endpoint also search all users, and see their open links, as the
+   * admin's elements do. It needs a guesser with a `routeParam`, and `guards` or an `access` with a
+   * role or a voter's attribute. Default: true if `pages.admin` is set and this is the only
+   * credentials controller with `RouteParamUserEntityGuesser`.
    */
   admin?: boolean;
 }
@@ -101,7 +109,10 @@ export interface FirewallEndpointOptions<Profile> extends CeremonyOptions<Profil
 
 /** The endpoint that creates accounts. */
 export interface SignUpEndpointOptions extends FirewallEndpointOptions<CreationProfileOptions> {
-  /** The members of the options body's `fields` that reach the user provider. Others are dropped. */
+  /**
+   * The members of the options body's `fields` that reach the user provider. Others are dropped.
+   * Default: none.
+   */
   fields?: readonly string[];
 }
 

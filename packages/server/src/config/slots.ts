@@ -10,6 +10,7 @@ export type Class<T> = new (...dependencies: never[]) => T;
 
 /** Makes a `T` from the providers that `inject` names. */
 export interface SlotFactory<T> {
+  /** Nest's injection tokens. Express has no injector, and refuses any. */
   inject?: readonly unknown[];
   // A method, so that the app may give its parameters any types.
   useFactory(...dependencies: unknown[]): T | Promise<T>;

@@ -6,7 +6,7 @@ import type { Owner, StoredCredential } from './store.js';
 /** What every event about a request says. */
 export interface RequestEvent {
   request: HttpRequest;
-  /** The controller's name, or `login` or `signUp`. */
+  /** The controller's name, or `login`, `signUp`, `secondFactor`, `logout` or `confirmation`. */
   endpoint: string;
   rpId: string;
   /** Who was logged in when the request came. */
@@ -19,11 +19,12 @@ export interface CredentialEvent extends RequestEvent {
   credential: StoredCredential;
 }
 
-/** Who makes a change. For a call of the service, all three are `null` unless it names an actor. */
+/** Who makes a change. A call of the service has no `request` and no `endpoint`. */
 export interface Actor {
   request: HttpRequest | null;
   /** The controller's name. */
   endpoint: string | null;
+  /** Who was logged in, or the `actorId` that the service was given. */
   actorId: string | null;
 }
 
@@ -47,6 +48,7 @@ export interface WebauthnEvents {
   'webauthn.counter.anomaly': CredentialEvent & { signCount: number; refused: boolean };
   /** An assertion's backup flags are not those of its record. */
   'webauthn.backup.changed': CredentialEvent & {
+    /** The record's flags before this assertion. */
     before: Pick<StoredCredential, 'backupEligible' | 'backupState'>;
     /** The assertion's flags. `credential` keeps the eligibility that it was enrolled with. */
     signed?: Pick<StoredCredential, 'backupEligible' | 'backupState'>;
@@ -56,7 +58,10 @@ export interface WebauthnEvents {
     key: string;
     change: 'renamed' | 'disabled' | 'enabled' | 'removed';
   };
-  /** An enrolment link was issued. Its token is in no event. */
+  /**
+   * An enrolment link was issued, until `expiresAt` in milliseconds since 1970. Its token is in no
+   * event.
+   */
   'webauthn.link.issued': ChangeEvent & { key: string; expiresAt: number };
   /** One of a user's links was revoked, or with a `key` of `null`, all of them. */
   'webauthn.link.revoked': ChangeEvent & { key: string | null };

@@ -9,13 +9,23 @@ export interface GuesserContext {
   actorId: string | null;
   /** The request's body, or the one that the service was given. */
   body: unknown;
-  /** Names the user of an enrolment link, which a successful registration then spends. */
+  /**
+   * Names the user of an enrolment link, which a successful registration then spends. Throws
+   * `link_invalid`. Only a creation controller may call it.
+   */
   redeemLink(this: void, token: unknown): Promise<UserEntity>;
 }
 
-/** Says which user a request to a controller is about. It is asked again for the result. */
+/**
+ * Says which user a request to a controller is about. It is asked for the options, again for the
+ * result, and sometimes more than once in a request, so it should change nothing.
+ */
 export interface UserEntityGuesser {
+  /** Returning `null` refuses the request with `user_not_found`. */
   findUserEntity(request: HttpRequest, context: GuesserContext): Promise<UserEntity | null>;
-  /** A route parameter that the endpoint's paths must have. Checked at boot. */
+  /**
+   * The route parameter that names the user. The endpoint's paths must have it, which is checked at
+   * boot. With it, a caller who is not that user counts as their admin.
+   */
   readonly routeParam?: string;
 }

@@ -27,7 +27,8 @@ export interface SuccessContext<User = unknown> extends HandlerContext {
   credential: StoredCredential;
   /**
    * The passkey facts of whoever is now logged in. Never `null` after a login or sign-up. It is
-   * `null` after a request controller has verified someone else.
+   * `null` after a request controller has verified someone else, and after an enrolment in an app
+   * that is stateless or has a `tokenResolver`.
    */
   token: WebauthnToken | null;
   /** What the extensions answered. */
@@ -58,6 +59,9 @@ export interface FailureHandler {
 /** What an {@link OptionsBuilder} is told. */
 export interface BuilderContext<Profile> {
   request: HttpRequest;
+  /**
+   * The user that the options are for, if one is named and exists. At sign-up, `userId` is empty.
+   */
   userEntity: UserEntity | null;
   /** The endpoint's profile. */
   profile: Profile;
@@ -65,7 +69,7 @@ export interface BuilderContext<Profile> {
 
 /** Decides the options per request. */
 export interface OptionsBuilder<Profile> {
-  /** Returns members to lay over the endpoint's profile. */
+  /** Returns members to lay over the endpoint's profile. It may not change `attestationPolicy`. */
   buildOptions(context: BuilderContext<Profile>): Profile | Promise<Profile>;
 }
 
@@ -74,7 +78,7 @@ export interface CeremonyResult<User = unknown> {
   /** The owner of the credential, as the user provider gave them. */
   user: User;
   credential: StoredCredential;
-  /** The passkey facts of whoever is now logged in; `null` after verifying someone else. */
+  /** The passkey facts of whoever is now logged in, as in {@link SuccessContext.token}. */
   token: WebauthnToken | null;
   /** What the extensions answered. */
   extensions: ExtensionOutputs;

@@ -4,7 +4,9 @@ import type { Logger } from './logger.js';
 /** A model whose latest status is not what it was, or that has a new kind of warning. */
 export interface StatusChange {
   entry: MetadataEntry;
+  /** Such as `FIDO_CERTIFIED_L1`; `null` if the model was not listed, or had no status. */
   before: string | null;
+  /** Such as `REVOKED`; `null` if the model is no longer listed, or has no status. */
   after: string | null;
 }
 

@@ -8,6 +8,9 @@ export interface RateLimit {
 
 /** Counts the requests of each client. */
 export interface RateLimiter {
-  /** Counts one request. Returns 0 if it may pass, and otherwise the milliseconds to wait. */
+  /**
+   * Counts one request of `client`, which names an address or an account. Returns 0 if it may pass,
+   * and otherwise the milliseconds to wait.
+   */
   consume(client: string, limit: RateLimit): Promise<number>;
 }

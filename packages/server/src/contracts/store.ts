@@ -8,7 +8,10 @@ export interface Owner {
   userId: string;
 }
 
-/** Who has disabled a credential. An admin is anyone but its owner, the app's own code included. */
+/**
+ * Who has disabled a credential. `admin` is anyone but its owner, the app's own code included, and
+ * `counter` is a counter checker's verdict `disable`.
+ */
 export type Disabler = 'owner' | 'admin' | 'counter';
 
 /** A credential record with what a store adds. Times are milliseconds since 1970. */
@@ -54,7 +57,10 @@ export interface AddConditions {
 export type AddOutcome =
   'added' | 'credential_taken' | 'too_many_credentials' | 'credential_not_found' | 'link_invalid';
 
-/** How one credential of a batch fared. Anything but `added` has changed nothing. */
+/**
+ * How one credential of a batch fared. Anything but `added` has changed nothing. `held` is what is
+ * stored under its key already, and `holderId` is the other user who has its handle.
+ */
 export type BatchOutcome =
   | { outcome: 'added'; isOwnersFirst: boolean }
   | { outcome: 'credential_taken'; held: StoredCredential }
@@ -76,7 +82,7 @@ export type CredentialCorrection = Pick<
 /** How a sign-up ended. `user_exists`: that user, or that handle, is already known. */
 export type AccountOutcome = 'added' | 'credential_taken' | 'user_exists';
 
-/** What a store may ask of a sign-up that is under way. */
+/** What `createAccount` can learn of a sign-up that is under way. A store may ignore it. */
 export interface SignUpControl {
   /** Aborted once the client has been refused, as by a time-out. Roll back, and free the connection. */
   signal: AbortSignal;
@@ -84,15 +90,21 @@ export interface SignUpControl {
   usesTransaction(): boolean;
 }
 
-/** How a removal or a change of state ended. Anything but `done` has changed nothing. */
+/**
+ * How a removal or a change of state ended. Anything but `done` has changed nothing. Only
+ * `setCredentialDisabled` gives `access_denied`.
+ */
 export type ChangeOutcome = 'done' | 'credential_not_found' | 'last_credential' | 'access_denied';
 
 /** Disables or enables a credential. */
 export interface StateChange {
   disabled: boolean;
-  /** Refuses to disable the owner's only enabled credential. */
+  /** Refuses to disable the owner's only enabled credential, with `last_credential`. */
   keepOne: boolean;
-  /** Who asks. What another has disabled, the owner can neither enable nor take over. */
+  /**
+   * Who asks. Where an admin or a counter alarm has disabled the credential, the owner cannot
+   * enable it, and changes nothing by disabling it again.
+   */
   by?: Disabler;
 }
 
@@ -110,8 +122,9 @@ export interface StoredLink extends Owner {
   actorId: string | null;
   /** The tenant of that user, where it is known. Without it, they may be any tenant's. */
   actorRpId?: string;
-  /** Without it, the link counts as older than any passkey. */
+  /** In milliseconds since 1970. Without it, the link counts as older than any passkey. */
   issuedAt?: number;
+  /** In milliseconds since 1970. */
   expiresAt: number;
 }
 
@@ -132,21 +145,27 @@ export interface WebauthnStore extends OptionsStorage {
   findCredential(key: string): Promise<StoredCredential | null>;
   /** The owner's credentials, disabled ones too, oldest first. */
   listCredentials(owner: Owner): Promise<StoredCredential[]>;
-  /** Up to `limit` credentials of all owners, in key order, after the key `after`. */
+  /**
+   * Up to `limit` credentials of all owners, in key order, after the key `after`: `''` at first.
+   */
   scanCredentials(after: string, limit: number): Promise<NewCredential[]>;
 
   /** Inserts a credential; never updates one. `ensureHandle` has been called for its owner. */
   addCredential(entry: NewCredential, conditions: AddConditions): Promise<AddOutcome>;
   /**
    * Inserts up to 1,000 imported credentials, each judged as if those before it were stored: first
-   * its key, then its handle, then the limit. An owner with no handle adopts that of their first, or
-   * gets a random one. Returns `null`, having written nothing, to be given them one at a time.
+   * its key, then its handle, then the limit. An owner with no handle adopts that of their first,
+   * or gets a random one. If it is absent, or writes nothing and returns `null`, they go to
+   * `addCredential` one at a time.
    */
   addCredentials?(
     credentials: StoredCredential[],
     conditions: { limit: number },
   ): Promise<BatchOutcome[] | null>;
-  /** Returns false, and changes nothing, unless the owner has this credential with this `lastUsedAt`. */
+  /**
+   * Rewrites a credential, for an import with `correct`. Returns false, and changes nothing, unless
+   * the owner has it with this `lastUsedAt`. Without this method, differences are only reported.
+   */
   correctCredential?(
     owner: Owner,
     key: string,
@@ -171,7 +190,10 @@ export interface WebauthnStore extends OptionsStorage {
 
   /** Returns false if the owner has no such credential. */
   renameCredential(owner: Owner, key: string, label: string | null): Promise<boolean>;
-  /** Keeps `by` as `disabledBy`, and the time as `disabledAt`. An owner who may not gets `access_denied`. */
+  /**
+   * Disables or enables a credential. On disabling, it keeps `by` as `disabledBy` and the time as
+   * `disabledAt`. An owner who would enable what another has disabled gets `access_denied`.
+   */
   setCredentialDisabled(owner: Owner, key: string, change: StateChange): Promise<ChangeOutcome>;
   /** With `keepOne`, refuses to remove the owner's only enabled credential. */
   removeCredential(owner: Owner, key: string, rule: { keepOne: boolean }): Promise<ChangeOutcome>;
@@ -182,7 +204,10 @@ export interface WebauthnStore extends OptionsStorage {
   saveLink(link: StoredLink): Promise<void>;
   /** Finds a link without spending it. It may have expired. */
   findLink(key: string): Promise<StoredLink | null>;
-  /** The links of one user, of one relying party, or all of them. Some may have expired. */
+  /**
+   * The links of one user, of one relying party, or all of them. Some may have expired. Without
+   * this method, admins are shown no open links, and a link outlasts its issuer's passkey.
+   */
   listLinks?(rpId?: string, userId?: string): Promise<StoredLink[]>;
   /** Removes one link of the owner, or all of them. Returns how many there were. */
   removeLinks(owner: Owner, key?: string): Promise<number>;

@@ -11,13 +11,19 @@ export interface UserCheckContext<User = unknown> {
   request: HttpRequest;
 }
 
-/** Has the last word on every passkey login, once the signature holds. */
+/**
+ * Has the last word on every passkey login, once the signature holds. That includes the login after
+ * a sign-up, whose account stays if it is refused.
+ */
 export interface UserChecker<User = unknown> {
-  /** Throws to refuse, such as a {@link LoginRefusedError}. What it returns is ignored. */
+  /**
+   * Throws to refuse. A {@link LoginRefusedError} or an HTTP exception below 500 shows the user its
+   * message, and a plain error the standard text of `login_refused`. What it returns is ignored.
+   */
   checkUser(context: UserCheckContext<User>): void | Promise<void>;
 }
 
-/** Thrown by a user checker. The user is shown its message. */
+/** Thrown by a user checker, for 403 `login_refused`. The user is shown its message. */
 export class LoginRefusedError extends WebauthnError {
   constructor(message?: string, options?: { cause?: unknown }) {
     super('login_refused', message, { cause: options?.cause, publicMessage: message });

@@ -7,10 +7,14 @@ export interface UserDescription {
   id: string | number;
   /** What the user types to log in. */
   name: string;
+  /** What authenticators show beside the name. Default: the name. */
   displayName?: string;
   /** What `ROLE_*` attributes are checked against. */
   roles?: readonly string[];
-  /** Whether the user can log in without a passkey, and so may remove their last one. */
+  /**
+   * Whether the user can log in without a passkey, and so may remove their last one. Default:
+   * false.
+   */
   hasOtherLogin?: boolean;
 }
 
@@ -31,7 +35,9 @@ export interface SearchContext extends Partial<TenantContext> {
 
 /** What a visitor has entered to sign up. */
 export interface SignUpInput {
+  /** Trimmed and NFC-normalised. */
   name: string;
+  /** The name, if they gave none. */
   displayName: string;
   /** Those of `firewall.registration.fields` that were sent, as they were typed. */
   fields: Partial<Record<string, string>>;
@@ -43,7 +49,10 @@ type NewUser = Omit<SignUpInput, 'fields'> & Partial<Pick<SignUpInput, 'fields'>
 /** Passed to a provider's `checkSignUp` and `create`. */
 export interface SignUpContext extends TenantContext {
   request: HttpRequest;
-  /** The store's open transaction, if it has them, as its client's own type: an `EntityManager` with `TypeOrmStore`. */
+  /**
+   * For `create` only: the store's transaction, in its client's own type, such as an
+   * `EntityManager` with `TypeOrmStore`. A SQL store that lends none gives the client itself.
+   */
   transaction?: unknown;
 }
 
@@ -53,8 +62,12 @@ export interface UserProvider<User = unknown> {
   findById(id: string, tenant?: TenantContext): Promise<User | null>;
   /** The name has been trimmed and NFC-normalised. */
   findByName(name: string, tenant?: TenantContext): Promise<User | null>;
+  /** Reads one of the app's users. It must also accept whatever the app puts at `req.user`. */
   describe(user: User): UserDescription;
-  /** For admins: the users who match, in a steady order. Empty text matches all. Default: an exact name. */
+  /**
+   * For admins: the users who match, in a steady order. Empty text matches all. Without this
+   * method, admins find a user by their whole name only.
+   */
   search?(text: string, context: SearchContext): Promise<User[]>;
   /** Runs before the device makes a passkey. Throws to refuse, such as a {@link SignUpRefusedError}. */
   checkSignUp?(input: SignUpInput, context: SignUpContext): void | Promise<void>;
@@ -73,7 +86,10 @@ export class UsernameTakenError extends WebauthnError {
   }
 }
 
-/** Thrown by a provider's `checkSignUp` or `create`. The visitor is shown its message. */
+/**
+ * Thrown by a provider's `checkSignUp` or `create`, for 400 `sign_up_refused`. The visitor is shown
+ * its message.
+ */
 export class SignUpRefusedError extends WebauthnError {
   constructor(message?: string, options?: { cause?: unknown }) {
     super('sign_up_refused', message, { cause: options?.cause, publicMessage: message });

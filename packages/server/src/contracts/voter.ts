@@ -25,5 +25,6 @@ export interface VoteContext<User = unknown> {
 export interface Voter<User = unknown> {
   /** Whether it knows this attribute. Asked at boot too, to find misspelt ones. */
   supports(attribute: string): boolean;
+  /** Only `true` grants the attribute. */
   vote(attribute: string, context: VoteContext<User>): boolean | Promise<boolean>;
 }

@@ -25,7 +25,10 @@ export interface ImportOptions<Row> {
   userId: (row: Row, record: CredentialRecord) => UserId | Promise<UserId>;
   /** The name that the user gave the credential. Default: none. */
   label?: (row: Row) => string | null | undefined;
-  /** When it was registered: a Date, ISO text, or seconds or milliseconds. Default: now. */
+  /**
+   * When it was registered: a Date, ISO text, or seconds or milliseconds since 1970. Text with no
+   * zone is UTC. Default: now.
+   */
   createdAt?: (row: Row) => Time;
   /** When it last logged in, in the same form. Default: never. */
   lastUsedAt?: (row: Row) => Time;
@@ -34,8 +37,9 @@ export interface ImportOptions<Row> {
   /** Rewrites a stored credential that differs from its row, unless it has been used here. Default: false. */
   correct?: boolean;
   /**
-   * How many rows are read before they are stored, from 1 to 1,000. Default: 500, but 1 for an async
-   * iterable other than that of `readRows`, which may count on a row being stored when the next is asked for.
+   * How many rows are read before they are stored, from 1 to 1,000. Default: 500, but 1 for an
+   * async iterable that is not from `readRows`, since a queue may acknowledge a row once the next
+   * is asked for.
    */
   batchSize?: number;
   /** Called, and awaited, after each batch. If it throws, the import stops. */

@@ -6,6 +6,7 @@ import { providerOf, type OwnProviders } from './providers.js';
 export interface CredentialSummary {
   /** Names it in paths and calls. */
   key: string;
+  /** The credential ID, in base64url. */
   id: string;
   label: string | null;
   /** Such as "Windows Hello"; `null` if the model is unknown. */

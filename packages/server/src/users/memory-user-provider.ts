@@ -30,7 +30,7 @@ export class MemoryUserProvider implements UserProvider<MemoryUser> {
     return this.#byName.get(name.toLowerCase()) ?? null;
   }
 
-  /** Finds the text in names and display names, in any case. The order is the names'. */
+  /** Finds the text in names and display names, in any case, and sorts by name. */
   async search(text: string, { limit, after }: SearchContext): Promise<MemoryUser[]> {
     const wanted = text.toLowerCase();
     const last = after === undefined ? '' : this.#byId.get(after)?.name.toLowerCase();

@@ -13,7 +13,9 @@ import { textOf } from './text.js';
 
 /** The settings of {@link readRows}. */
 export interface ReadRowsOptions {
-  /** Such as `windows-1252`, for a file that is neither UTF-8 nor UTF-16. */
+  /**
+   * Such as `windows-1252`. Default: UTF-8. A byte-order mark or UTF-16 is recognised either way.
+   */
   encoding?: string;
 }
 
@@ -69,8 +71,9 @@ function checkEncoding(encoding: string | undefined): void {
 }
 
 /**
- * Streams the rows of a CSV, TSV, JSON or NDJSON file, anew for each loop. Where the file cannot be
- * read on, it throws `record_invalid` with the line and the cause. `Row` is not checked.
+ * Streams the rows of a CSV, TSV, JSON or NDJSON file. Each loop reads it from its start. A column
+ * is found in any case and spelling: `row.userId` reads `USER_ID`. At a malformed row, it throws
+ * `record_invalid` with the line and the cause. `Row` is not checked.
  *
  * @example
  * await webauthn.importCredentials(readRows('passkeys.csv'), { convert, userId });
