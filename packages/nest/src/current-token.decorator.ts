@@ -27,7 +27,10 @@ const ContextGetter = createParamDecorator(
   (_: unknown, context: ExecutionContext) => () => context,
 );
 
-/** Injects the `WebauthnToken`, or `null` if the user has used no passkey in this login. */
+/**
+ * Injects the `WebauthnToken`, or `null` if no passkey counts for this login, or nobody is logged
+ * in.
+ */
 export function CurrentToken(): ParameterDecorator {
   return (target, name, index) => {
     const method: unknown = name && Reflect.get(target, name);

@@ -23,7 +23,10 @@ export interface ManageOptions {
 
 /** What a call that takes a passkey out of use may say. */
 export interface WithdrawOptions extends ManageOptions {
-  /** Lets it be the user's last way to log in. Default: false. */
+  /**
+   * Lets the user's last way to log in be taken, which otherwise throws `last_credential`. Default:
+   * false.
+   */
   allowLastRemoval?: boolean;
 }
 
@@ -53,7 +56,10 @@ async function keepsOne(
   return mustKeepOne({ how, by: disablerOf(scope), account, held }, options);
 }
 
-/** The calls that need no request. They check no access: that is their caller's job. */
+/**
+ * The calls that need no request. They check no access: that is their caller's job. A change to a
+ * passkey that the user does not have throws `credential_not_found`.
+ */
 export class PasskeyManager {
   /** @internal */
   constructor(/** @internal */ protected readonly runtime: () => Runtime | Promise<Runtime>) {}
@@ -95,7 +101,10 @@ export class PasskeyManager {
     );
   }
 
-  /** Accepts a disabled passkey again. */
+  /**
+   * Accepts a disabled passkey again. With the user's own `actorId`, it throws `access_denied` for
+   * one that an admin or a counter alarm has disabled.
+   */
   async enableCredential(
     userId: string | number,
     key: string,
@@ -133,7 +142,10 @@ export class PasskeyManager {
     logger.log(`User ${quote(String(userId))} was erased.`);
   }
 
-  /** Issues a link with which its holder can enrol one passkey for this user. */
+  /**
+   * Issues a link with which its holder can enrol one passkey for this user. It needs
+   * `enrollmentLinks`, and throws `user_not_found` if the user provider does not find them.
+   */
   async issueEnrollmentLink(
     userId: string | number,
     options: ManageOptions = {},
@@ -153,7 +165,10 @@ export class PasskeyManager {
     return runtime.links.revoke(actor, owner, options.key);
   }
 
-  /** Links records from another server to the app's users. It is safe to run twice. */
+  /**
+   * Stores credentials from another server for the app's users. A bad row is reported, not thrown.
+   * It is safe to run twice.
+   */
   async importCredentials<Row>(
     rows: Iterable<Row> | AsyncIterable<Row>,
     options: ImportOptions<Row>,

@@ -7,7 +7,7 @@ import { CurrentUserEntityGuesser } from '../users/guessers.js';
 export interface OwnPasskeysOptions {
   /** Where users add and manage their passkeys. Default: `/passkeys`. */
   path?: string;
-  /** Where they step up. Default: `/verify`. */
+  /** Where they step up, with a PIN or biometric. Default: `/verify`. */
   stepUpPath?: string;
   /** Shapes the reply to a step-up. A stateless app signs its new token there. */
   stepUpHandler?: Slot<SuccessHandler>;

@@ -36,6 +36,7 @@ export interface VoidLogin {
 /** The last form login that failed, for its page to show. */
 export interface LoginFailure {
   errorCode: WebauthnErrorCode;
+  /** Safe to show. */
   errorMessage: string;
   /** What the user typed. Escape it when it is shown. */
   username: string | null;

@@ -10,11 +10,17 @@ import type { LoginFailure } from '../../identity/logins.js';
 export interface LoginRouteOptions {
   /** The request controller whose options the assertion answers. Default: the firewall's login. */
   endpoint?: string;
-  /** Also takes a new passkey made for the sign-up's options, and creates its account. Default: false. */
+  /**
+   * Also takes a new passkey made for the sign-up's options, and creates its account. It needs
+   * `firewall.registration`. Default: false.
+   */
   allowRegistration?: boolean;
   /** After a login, unless the form's `_target_path` names another local path. */
   successRedirect?: string;
-  /** After a failure, which `takeLoginFailure` then gives to the page. */
+  /**
+   * After a failure, which `takeLoginFailure` then gives to the page. An outage, a rate limit and a
+   * foreign origin are not redirected.
+   */
   failureRedirect?: string;
 }
 
