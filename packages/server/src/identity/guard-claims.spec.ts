@@ -37,6 +37,7 @@ describe.each([true, false])("a guard's claims beside the token (stateless: %s)"
     [{ id: 9n }, 'void'],
     [{ id: 7n }, 'loggedIn'],
     [{ id: Object.create(null) }, 'loggedIn'],
+    [{ email: 'kim@mail', secret: { toString: () => JSON.parse('') } }, 'loggedIn'],
   ])('that say %p make the caller %s', async (claims, kind) => {
     const { identities } = await start(stateless);
     const request = bearing({ userId: 7 }, claims);

@@ -29,8 +29,10 @@ function claimsIn(user: unknown, members: string[]): string[] {
 
 /** Whether it is a user in its own right, as from a table of staff, and not claims about one. */
 function isRecord(user: unknown, described: string | null): boolean {
-  const values = isObject(user) ? claimsIn(user, Object.keys(user)) : [];
-  return claimsIn(user, ['id', '_id']).length > 0 || values.some((value) => value === described);
+  if (claimsIn(user, ['id', '_id']).length > 0) return true;
+  return (
+    described !== null && isObject(user) && claimsIn(user, Object.keys(user)).includes(described)
+  );
 }
 
 export function hasIdClaim(user: unknown, id: string): boolean {
