@@ -50,6 +50,7 @@ export default async function () {
     'Nest and SimpleWebAuthn by hand': await startApp('by-hand'),
     'better-auth': await startApp('better-auth'),
     'the floor: no verification': await startApp('by-hand', { FLOOR: '1' }),
+    'the floor, with hash tables': await startApp('floor-with-tables', { FLOOR: '1' }),
   };
   const samplers = {};
   for (const [name, app] of Object.entries(apps)) {

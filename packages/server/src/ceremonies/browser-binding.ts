@@ -10,14 +10,18 @@ export interface BrowserBinding {
 }
 
 const MAX_COOKIES = 16;
-const OUR_COOKIE = /(?:^|;)\s*((?:__Host-)?webauthn\.[\da-f]{12})=([^;\s]*)/g;
+const OUR_COOKIE = /^\s*((?:__Host-)?webauthn\.[\da-f]{12})=(\S*)/;
 // Some cookie jars, supertest's among them, ignore Max-Age and would never drop a cookie.
 const EXPIRED = '; Expires=Thu, 01 Jan 1970 00:00:00 GMT';
 
 /** The names and values of the ceremonies' cookies. Neither has a character that needs escaping. */
 function cookiesOf({ request }: Visit): { name: string; value: string }[] {
-  const found = headerOf(request, 'cookie')?.matchAll(OUR_COOKIE) ?? [];
-  return Array.from(found, ([, name = '', value = '']) => ({ name, value }));
+  const cookies = [];
+  for (const pair of headerOf(request, 'cookie')?.split(';') ?? []) {
+    const [, name, value = ''] = OUR_COOKIE.exec(pair) ?? [];
+    if (name) cookies.push({ name, value });
+  }
+  return cookies;
 }
 
 function scopeOf({ party }: Visit, name: string): string {

@@ -14,9 +14,9 @@ function groupsOf(address: string): string[] {
 /** Names the client at an address. One subscriber holds a whole IPv6 /64, so that is one client. */
 export function clientOf(ip = ''): string {
   // A dual-stack socket maps IPv4 into IPv6, and some proxies add a port.
-  const v4 = ip.replace(/^::ffff:/i, '').replace(/:\d+$/, '');
+  const v4 = ip.includes(':') ? ip.replace(/^::ffff:/i, '').replace(/:\d+$/, '') : ip;
   // A copy, because a slice of a forwarded header would keep all of that header in memory.
-  if (isIPv4(v4)) return v4.split('.').join('.');
+  if (isIPv4(v4)) return Buffer.from(v4).toString();
 
   const v6 = ip.replace(/^\[(.*)\](:\d+)?$/, '$1').replace(/%.*/, '');
   // Whatever else a forwarded header holds shares one allowance, so inventing text gains nothing.

@@ -207,8 +207,8 @@ export class MemoryStore extends MemoryOptionsStorage implements WebauthnStore {
 
   #heldBy(owner: Owner): StoredCredential[] {
     const keys = [...(this.#userOf(owner)?.keys ?? [])];
-    const held = keys.flatMap((key) => this.#credentials.get(key)?.credential ?? []);
-    return held.sort((a, b) => a.createdAt - b.createdAt);
+    const held = keys.map((key) => this.#credentials.get(key)?.credential);
+    return held.filter((one) => one !== undefined).sort((a, b) => a.createdAt - b.createdAt);
   }
 
   #insert(given: NewCredential): void {

@@ -20,11 +20,11 @@ export interface PassportApp {
 
 // Passport has one strategy of a name and one stack of serializers for the whole process. Ours
 // look here for the app that a request came to, so that two apps share nothing.
-const apps = new Set<PassportApp>();
+let newestFirst: PassportApp[] = [];
 
 export function addApp(app: PassportApp): () => void {
-  apps.add(app);
-  return () => apps.delete(app);
+  newestFirst = [app, ...newestFirst];
+  return () => void (newestFirst = newestFirst.filter((other) => other !== app));
 }
 
 function serverOf(request: HttpRequest): unknown {
@@ -33,8 +33,7 @@ function serverOf(request: HttpRequest): unknown {
 }
 
 export function appOf(request: HttpRequest): PassportApp | undefined {
-  const newestFirst = [...apps].reverse();
-  if (newestFirst.length === 1) return newestFirst[0];
+  if (newestFirst.length <= 1) return newestFirst[0];
   // An Express app is a function, and may be mounted in a parent.
   let server: unknown = serverOf(request);
   while (isServer(server)) {

@@ -7,6 +7,7 @@ import { SessionLogins } from '../../identity/session-logins.js';
 import { assertSession, hasPassportUser, passportUserOf } from '../../identity/session.js';
 import { skipRepeatedWrite } from '../../identity/single-write.js';
 import { appOf, type Finish } from './apps.js';
+import { keepAsTables } from './hash-tables.js';
 
 // Passport has no hook for a login, a logout or a restored session. All its instances share these
 // three methods, so wrapping them reaches every strategy, and an app's own `new Passport()` too.
@@ -56,6 +57,7 @@ function onFailure(request: HttpRequest, error: unknown): boolean {
 function wrapRestorer(restorer: Restorer): void {
   const { authenticate } = restorer;
   restorer.authenticate = function (request, options) {
+    keepAsTables(request);
     const sessions = sessionsOf(request);
     if (!sessions || !hasPassportUser(request)) return authenticate.call(this, request, options);
     const { pass, error } = this;
