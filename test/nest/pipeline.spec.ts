@@ -14,7 +14,7 @@ import { APP_INTERCEPTOR, Reflector } from '@nestjs/core';
 import { Exclude, Expose } from 'class-transformer';
 import { ConfirmWithPasskey, ownPasskeys } from 'nestjs-webauthn';
 import { logIn, signUp } from 'nestjs-webauthn/testing';
-import { map, of } from 'rxjs';
+import { map, of, tap } from 'rxjs';
 import { outcome, skipSeconds } from '../safety/steps.js';
 import { device, startApp } from '../support/app.js';
 
@@ -129,6 +129,23 @@ describe('an app with an envelope and a catch-all filter', () => {
       { statusCode: 409, message: expect.stringContaining('name') },
       'username_taken',
     ]);
+  });
+
+  it('logs nobody in whom a success handler refuses, though every reply is a 200', async () => {
+    const onSuccess = () => ({ status: 403, body: { isBanned: true } });
+    const always200 = {
+      intercept: (context, next) =>
+        next.handle().pipe(tap(() => context.switchToHttp().getResponse().status(200))),
+    };
+    const app = await startApp(
+      { nestPipeline: true, firewall: { ...firewall, successHandler: { onSuccess } } },
+      { configure: (nest) => nest.useGlobalInterceptors(always200) },
+    );
+    const [agent, key] = [app.browser(), device()];
+    for (const attempt of [() => enter(app, key, agent), () => logIn(agent, key)]) {
+      expect(await attempt()).toMatchObject({ status: 200, body: { isBanned: true } });
+      await agent.get('/me').expect(401);
+    }
   });
 
   it("lets a failure handler's body stand", async () => {

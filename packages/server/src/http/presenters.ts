@@ -50,7 +50,10 @@ export async function answerTo<Outcome>(
   present: Presenter<Outcome>,
 ): Promise<Answer> {
   try {
-    return await present(runtime, endpoint, exchange, await outcome);
+    const answer = await present(runtime, endpoint, exchange, await outcome);
+    // An interceptor may yet turn the handler's refusal into a 200.
+    if (Number(answer.status) >= 400) takeBack(exchange.request);
+    return answer;
   } catch (error) {
     // The app may answer an error with a redirect, so the reply's status would not tell.
     takeBack(exchange.request);
