@@ -110,7 +110,7 @@ describe('a program that was typed against 0.1.0', () => {
   const report = execFileSync('git', ['show', `${RELEASE}:api-report.txt`], { cwd: ROOT });
   const [, texts] = /const ENGLISH: \{([^}]+)\}/.exec(String(report));
   const program = `
-    import type { ImportReport } from 'nestjs-webauthn';
+    import type { ImportReport, UserProvider } from 'nestjs-webauthn';
     import type { Messages } from 'nestjs-webauthn/browser';
     import type { AuthenticationResult, CredentialRecord, ExtensionOutputs } from 'nestjs-webauthn/core';
     import { TypeOrmStore } from 'nestjs-webauthn/typeorm';
@@ -126,6 +126,15 @@ describe('a program that was typed against 0.1.0', () => {
       extensions: ExtensionOutputs,
     ): AuthenticationResult<CredentialRecord> =>
       ({ credential, extensions, userVerified: true, verificationTrusted: true });
+
+    export class UsersService implements UserProvider<string> {
+      findById = async (id: string) => id;
+      findByName = this.findById;
+      describe = (id: string) => ({ id, name: id });
+      async search(query: { page: number }) {
+        return { items: [], page: query.page };
+      }
+    }
 
     export class CountingStore extends TypeOrmStore {
       signUps = 0;

@@ -66,9 +66,10 @@ export interface UserProvider<User = unknown> {
   describe(user: User): UserDescription;
   /**
    * For admins: the users who match, in a steady order. Empty text matches all. Without this
-   * method, admins find a user by their whole name only.
+   * method, admins find a user by their whole name only. The type also admits a service's own
+   * member of this name, which is left alone as long as no controller serves an admin's search.
    */
-  search?(text: string, context: SearchContext): Promise<User[]>;
+  search?: ((text: string, context: SearchContext) => Promise<User[]>) | object;
   /** Runs before the device makes a passkey. Throws to refuse, such as a {@link SignUpRefusedError}. */
   checkSignUp?(input: SignUpInput, context: SignUpContext): void | Promise<void>;
   /** Needed for sign-up. Reports a taken name with `UsernameTakenError` or a unique violation. */

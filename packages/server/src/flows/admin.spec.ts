@@ -36,6 +36,19 @@ describe("an admin's search", () => {
     expect(body).toMatchObject({ users: [{ id: 'ada' }], exact: true });
   });
 
+  it("names the mend where the provider's search is made for something else", async () => {
+    const { admin, users, logs } = await start();
+    users.search = async () => ({ items: [], total: 0 });
+    expect((await admin.get(`${SEARCH}ada`)).code).toBe('configuration_invalid');
+    expect(logs.at(-1)).toMatch(/userProvider.*list of users.*rename/);
+  });
+
+  it("takes a provider's member named search for none, unless it is a method", async () => {
+    const { admin, users } = await start();
+    users.search = { index: 'users' };
+    expect((await admin.get(`${SEARCH}ada@mail`)).body.exact).toBe(true);
+  });
+
   it('needs both a text, and "-" in the place of the user', async () => {
     const { admin } = await start();
     expect((await admin.get('/users/-/passkeys')).code).toBe('user_not_found');

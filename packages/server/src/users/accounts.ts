@@ -1,4 +1,4 @@
-import { configurationError } from '../../../core/src/internal.js';
+import { configurationError, isList } from '../../../core/src/internal.js';
 import {
   UsernameTakenError,
   type Account,
@@ -31,20 +31,25 @@ export class Accounts {
   }
 
   get canSearch(): boolean {
-    return this.provider.search !== undefined;
+    return typeof this.provider.search === 'function';
   }
 
   /** One page of the provider's search or, if it has none, the user of exactly this name. */
   async search(text: string, rpId: string, page: SearchContext): Promise<Account[]> {
-    if (!this.canSearch) {
+    const { search } = this.provider;
+    if (typeof search !== 'function') {
       const account = text === '' ? null : await this.byName(text, rpId);
       return account ? [account] : [];
     }
     const { timeout, hasTenants } = this.settings;
-    const users = await withDeadline('userProvider.search', timeout, async () =>
-      this.provider.search?.(text, hasTenants ? { ...page, rpId } : page),
+    const users = await withDeadline('userProvider.search', timeout, async (): Promise<unknown> =>
+      Reflect.apply(search, this.provider, [text, hasTenants ? { ...page, rpId } : page]),
     );
-    return (users ?? []).slice(0, page.limit).map((user) => this.describe(user));
+    if (!isList(users)) {
+      const mend = 'search() must give a list of users. If it has another purpose, rename it.';
+      throw configurationError('userProvider', mend);
+    }
+    return users.slice(0, page.limit).map((user) => this.describe(user));
   }
 
   canonicalName(name: string): string {
