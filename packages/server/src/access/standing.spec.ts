@@ -26,14 +26,13 @@ describe('an account', () => {
 
 describe('the last enabled passkey', () => {
   const password = { account: { hasOtherLogin: true } };
-  const twoFactors = { firewall: { secondFactor: { enabled: true } } };
+  const twoFactors = { hasSecondFactor: true };
 
   it.each([
     ['is kept as the only way in', {}, {}, true],
     ['may go where the endpoint allows it', {}, { allowLastRemoval: true }, false],
     ['of a disabled account may go', { account: null }, {}, false],
     ['may go beside a password', password, {}, false],
-    ['may go with no second factor', password, { firewall: {} }, false],
     ['is kept enabled as a second factor', password, twoFactors, true],
     ['may be disabled by an admin', { ...password, by: 'admin' }, twoFactors, false],
     ['may be removed as a second factor', { ...password, how: 'remove' }, twoFactors, false],
@@ -45,6 +44,6 @@ describe('the last enabled passkey', () => {
     ],
   ])('%s', (_, changes, rules, isKept) => {
     const withdrawal = { how: 'disable', by: 'owner', account: {}, held: [pin], ...changes };
-    expect(mustKeepOne(withdrawal, rules)).toBe(isKept);
+    expect(mustKeepOne(withdrawal, { hasSecondFactor: false, ...rules })).toBe(isKept);
   });
 });

@@ -6,9 +6,11 @@ import type {
   Disabler,
   Owner,
   StateChange,
+  StoredCredential,
   WebauthnStore,
 } from '../contracts/store.js';
 import { isKey } from '../store/keys.js';
+import { judgeWithdrawal } from '../store/rules.js';
 import type { Links } from './links.js';
 
 /** One of a user's credentials, and who is changing it. */
@@ -43,18 +45,23 @@ export class CredentialChanges {
 
   async setDisabled(change: Change, state: StateChange): Promise<void> {
     const { owner, key } = change;
-    const write = (): Promise<ChangeOutcome> =>
-      this.parts.store.setCredentialDisabled(owner, key, state);
-    await (state.disabled
-      ? this.#withdraw(change, 'disabled', state.by, write)
-      : this.#apply(change, 'enabled', write));
+    await this.#apply(change, state.disabled ? 'disabled' : 'enabled', () =>
+      this.parts.store.setCredentialDisabled(owner, key, state),
+    );
+    if (!state.disabled) return;
+    const passkey = (await this.#heldBy(owner)).find((one) => one.key === key);
+    await this.endLinks(change, { by: state.by, passkey });
   }
 
-  remove(change: Change, { keepOne, by }: { keepOne: boolean; by: Disabler }): Promise<void> {
+  async remove(change: Change, { keepOne, by }: { keepOne: boolean; by: Disabler }): Promise<void> {
+    const { store } = this.parts;
     const { owner, key } = change;
-    return this.#withdraw(change, 'removed', by, () =>
-      this.parts.store.removeCredential(owner, key, { keepOne }),
-    );
+    const held = await this.#heldBy(owner);
+    const passkey = held.find((one) => one.key === key);
+    if (judgeWithdrawal(held, key, keepOne) === 'done')
+      await this.endLinks(change, { by, passkey });
+    await this.#apply(change, 'removed', () => store.removeCredential(owner, key, { keepOne }));
+    await this.endLinks(change, { by, passkey });
   }
 
   /** A passkey has verified its user for the first time, so a link that a password got must end. */
@@ -69,19 +76,24 @@ export class CredentialChanges {
     this.parts.events.emit('webauthn.credential.changed', { ...actor, rpId, userId, key, change });
   }
 
-  /** Takes a passkey out of use, and with it the links that its holder may have. */
-  async #withdraw(
-    change: Change,
-    kind: Kind,
-    by: Disabler | undefined,
-    write: () => Promise<ChangeOutcome>,
+  /**
+   * Revokes the links that the holder of a withdrawn passkey may have, but for the one to `spare`.
+   * A removal cannot be tried again, so an outage after it would leave them for good: it calls this
+   * before the write too.
+   */
+  async endLinks(
+    { actor, owner }: Change,
+    { by, passkey, spare }: { by?: Disabler; passkey?: StoredCredential; spare?: string },
   ): Promise<void> {
-    const { store, links } = this.parts;
-    const { actor, owner, key } = change;
-    const held = by !== 'owner' && links.areOn && isKey(key) && (await store.findCredential(key));
-    await this.#apply(change, kind, write);
-    await links.revokeIssuedBy(actor, owner);
-    if (held) await links.revokeOlderThan(actor, owner, held.createdAt);
+    const { links } = this.parts;
+    await links.revokeIssuedBy(actor, owner, { spare });
+    if (passkey && by !== 'owner')
+      await links.revokeOlderThan(actor, owner, passkey.createdAt, spare);
+  }
+
+  /** The owner's passkeys, as far as their links depend on them. */
+  async #heldBy(owner: Owner): Promise<StoredCredential[]> {
+    return this.parts.links.areOn ? this.parts.store.listCredentials(owner) : [];
   }
 
   async #apply(change: Change, kind: Kind, write: () => Promise<ChangeOutcome>): Promise<void> {

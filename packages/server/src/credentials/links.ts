@@ -90,16 +90,26 @@ export class Links {
    * Revokes the links that this user has issued: for anyone, or with `ownOnly` for themselves. Whoever
    * had their passkey, or their password before that, may have issued them.
    */
-  async revokeIssuedBy(actor: Actor, issuer: Owner, { ownOnly = false } = {}): Promise<void> {
+  async revokeIssuedBy(
+    actor: Actor,
+    issuer: Owner,
+    { ownOnly, spare }: { ownOnly?: boolean; spare?: string } = {},
+  ): Promise<void> {
     for (const link of await this.#list(ownOnly ? issuer : undefined)) {
-      if (isBy(link, issuer)) await this.revoke(actor, ownerOf(link), link.key);
+      if (isBy(link, issuer) && link.key !== spare)
+        await this.revoke(actor, ownerOf(link), link.key);
     }
   }
 
   /** Whoever enrolled a passkey that an admin has had to withdraw may hold a second link from that time. */
-  async revokeOlderThan(actor: Actor, owner: Owner, enrolledAt: number): Promise<void> {
+  async revokeOlderThan(
+    actor: Actor,
+    owner: Owner,
+    enrolledAt: number,
+    spare?: string,
+  ): Promise<void> {
     for (const { key, issuedAt = 0 } of await this.#list(owner)) {
-      if (issuedAt < enrolledAt) await this.revoke(actor, owner, key);
+      if (issuedAt < enrolledAt && key !== spare) await this.revoke(actor, owner, key);
     }
   }
 

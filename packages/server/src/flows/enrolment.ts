@@ -14,6 +14,7 @@ import type { CeremonyResult } from '../contracts/handlers.js';
 import type { StoredCredential } from '../contracts/store.js';
 import type { Call, Flow } from './runtime.js';
 import { activeTargetOf } from './target.js';
+import { keepWayIn, wayInRules } from './withdrawal.js';
 
 function tooMany(limit: number): WebauthnError {
   return publicError('too_many_credentials', `An account may have at most ${limit} passkeys.`);
@@ -61,6 +62,26 @@ export const startEnrolment: Flow<Started<CreationOptions>> = {
   },
 };
 
+/** Does what must come before a passkey is replaced, and returns what must follow. */
+async function beginReplacing(
+  call: Call,
+  passkey: StoredCredential,
+  successor: StoredCredential,
+): Promise<() => Promise<void>> {
+  const { runtime } = call;
+  const { account, owner, link, credentials, isActor } = activeTargetOf(call);
+  const by = runtime.policy.isOwner(call) ? 'owner' : 'admin';
+  const held = [...credentials, successor];
+  keepWayIn({ how: 'remove', by, account, held }, passkey.key, wayInRules(runtime));
+  const change = { actor: eventOf(call), owner, key: passkey.key };
+  await runtime.changes.endLinks(change, { by, passkey, spare: link?.key });
+  return async () => {
+    runtime.changes.announce(change, 'removed');
+    await runtime.changes.endLinks(change, { by, passkey });
+    if (isActor || link) await runtime.signals.accepted(call, passkey);
+  };
+}
+
 async function enrol(call: Call, registration: VerifiedRegistration): Promise<CeremonyResult> {
   const { runtime, identity, signals } = call;
   const target = activeTargetOf(call);
@@ -71,26 +92,22 @@ async function enrol(call: Call, registration: VerifiedRegistration): Promise<Ce
   }
 
   const entry = registration.entryFor(account.id);
+  const { credential } = entry;
+  const replaced = target.credentials.find(({ key }) => key === replaces);
+  const finishReplacing = replaced && (await beginReplacing(call, replaced, credential));
   const limit = runtime.limits.credentialsPerUser;
   const outcome = await runtime.store.addCredential(entry, { limit, replaces, link: link?.key });
   if (outcome === 'too_many_credentials') throw tooMany(limit);
   if (outcome !== 'added') throw new WebauthnError(outcome);
 
-  const { credential } = entry;
   announceRegistration(call, credential);
   if (link) {
     const redeemed = { userId, credential, key: link.key, issuerId: link.actorId };
     runtime.events.emit('webauthn.link.redeemed', { ...eventOf(call), ...redeemed });
   }
-  const replaced = target.credentials.find(({ key }) => key === replaces);
-  if (replaced) {
-    runtime.changes.announce({ actor: eventOf(call), owner, key: replaced.key }, 'removed');
-    if (!runtime.policy.isOwner(call))
-      await runtime.links.revokeOlderThan(eventOf(call), owner, replaced.createdAt);
-    if (target.isActor || link) await runtime.signals.accepted(call, replaced);
-  }
-  if (replaced || target.standing !== 'protected') {
-    await runtime.links.revokeIssuedBy(eventOf(call), owner, { ownOnly: !replaced });
+  if (finishReplacing) await finishReplacing();
+  else if (target.standing !== 'protected') {
+    await runtime.links.revokeIssuedBy(eventOf(call), owner, { ownOnly: true });
   }
   const { extensions } = registration;
   return { user: account.user, credential, token: identity?.token ?? null, extensions, signals };

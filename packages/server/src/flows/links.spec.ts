@@ -33,6 +33,60 @@ describe('an enrolment link', () => {
     expect(await stateOf(link)).toBe('ok');
   });
 
+  it.each(['listLinks', 'removeLinks'])(
+    "ends with its issuer's passkey, also if %s fails at the first try",
+    async (method) => {
+      const { passkeyOf, loggedIn, service, store } = await startSite();
+      const [stolen] = [await passkeyOf('root'), await passkeyOf('root')];
+      const { body: link } = await (await loggedIn(stolen)).post('/users/ada/links');
+      const remove = () => service.removeCredential('root', stolen.key, HOME);
+      jest.spyOn(store, method).mockRejectedValueOnce(new Error('Down.'));
+      await expect(remove()).rejects.toMatchObject({ code: 'store_unavailable' });
+      await remove();
+      expect(await stateOf(link)).toBe(INVALID);
+    },
+  );
+
+  it("ends with its issuer's replaced passkey, also after an outage", async () => {
+    const { passkeyOf, loggedIn, store } = await startSite();
+    const stolen = await passkeyOf('root');
+    const admin = await loggedIn(stolen);
+    const { body: link } = await admin.post('/users/ada/links');
+    const replace = async () =>
+      (await admin.create('/enrol', newDevice(), { replaces: stolen.key })).code;
+    jest.spyOn(store, 'listLinks').mockRejectedValueOnce(new Error('Down.'));
+    expect([await replace(), await replace(), await stateOf(link)]).toEqual([
+      'store_unavailable',
+      'ok',
+      INVALID,
+    ]);
+  });
+
+  it.each(['ada', 'root'])(
+    'of %s can replace a passkey that is younger than itself',
+    async (actorId) => {
+      const { passkeyOf, service } = await startSite();
+      await passkeyOf('ada');
+      const link = await service.issueEnrollmentLink('ada', { ...HOME, actorId });
+      await setTimeout(2);
+      const body = { token: tokenIn(link), replaces: (await passkeyOf('ada')).key };
+      expect((await new Browser().create('/link', newDevice(), body)).code).toBe('ok');
+    },
+  );
+
+  it('outlasts a removal that is refused', async () => {
+    const { passkeyOf, loggedIn } = await startSite();
+    const only = await passkeyOf('root');
+    const admin = await loggedIn(only);
+    const { body: link } = await admin.post('/users/ada/links');
+    const remove = async (key) => (await admin.send('DELETE', `/passkeys/${key}`)).code;
+    expect([await remove(only.key), await remove('0'.repeat(32)), await stateOf(link)]).toEqual([
+      'last_credential',
+      'credential_not_found',
+      'ok',
+    ]);
+  });
+
   it('may be issued by a job, which is no user', async () => {
     const { service } = await startSite();
     const link = await service.issueEnrollmentLink('ada', { ...HOME, actorId: 'nightly' });

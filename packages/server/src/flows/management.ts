@@ -1,15 +1,16 @@
 import { WebauthnError, isObject } from '../../../core/src/internal.js';
-import { mustKeepOne, type Withdrawal } from '../access/way-in.js';
+import { isLastWayIn, type WayInRules, type Withdrawal } from '../access/way-in.js';
 import { parseChangeBody } from '../ceremonies/bodies.js';
 import { eventOf } from '../ceremonies/visit.js';
 import type { Disabler } from '../contracts/store.js';
 import type { Change } from '../credentials/changes.js';
 import type { EnrollmentLink } from '../credentials/links.js';
 import { summarise, type CredentialSummary } from '../credentials/summary.js';
-import { isLocked, judgeWithdrawal } from '../store/rules.js';
+import { isLocked } from '../store/rules.js';
 import { servesAdmin } from './admin.js';
 import type { Call, Flow, Target } from './runtime.js';
 import { targetOf } from './target.js';
+import { keepWayIn, wayInRules } from './withdrawal.js';
 
 function keyInPath({ request: { params } }: Call): string | undefined {
   return isObject(params) && typeof params.key === 'string' ? params.key : undefined;
@@ -22,14 +23,13 @@ function changeOf(call: Call): Change {
 const disablerOf = (call: Call): Disabler =>
   call.runtime.policy.isOwner(call) ? 'owner' : 'admin';
 
-function keepsOne(call: Call, how: Withdrawal['how']): boolean {
+function withdrawalOf(call: Call, how: Withdrawal['how']): Withdrawal {
   const { user, credentials: held } = targetOf(call);
-  const rules = {
-    allowLastRemoval: call.endpoint.allowLastRemoval,
-    firewall: call.runtime.options.firewall,
-  };
-  return mustKeepOne({ how, by: disablerOf(call), account: user?.account ?? null, held }, rules);
+  return { how, by: disablerOf(call), account: user?.account ?? null, held };
 }
+
+const rulesOf = ({ runtime, endpoint }: Call): WayInRules =>
+  wayInRules(runtime, endpoint.allowLastRemoval);
 
 /** A disabled account that has left nothing in the store cannot be told from an unknown one. */
 function checkIsKnown({ user, credentials }: Target): void {
@@ -52,12 +52,12 @@ export const listPasskeys: Flow<Listing> = {
     const { runtime, endpoint } = call;
     const target = targetOf(call);
     checkIsKnown(target);
-    const keepOne = keepsOne(call, 'remove');
+    const [removal, rules] = [withdrawalOf(call, 'remove'), rulesOf(call)];
     const summaries = await summarise(target.credentials, call.party, runtime.options);
     const credentials = summaries.map((one) => ({
       ...one,
       current: one.key === call.identity?.passkey,
-      ...(judgeWithdrawal(summaries, one.key, keepOne) !== 'done' && { last: true as const }),
+      ...(isLastWayIn(removal, one.key, rules) && { last: true as const }),
     }));
     if (!servesAdmin(runtime, endpoint)) return { credentials };
     return { credentials, links: await runtime.links.openFor(target.owner) };
@@ -77,9 +77,10 @@ export const updatePasskey: Flow<void> = {
     checkIsKnown(targetOf(call));
     // What can be refused comes first, so that a refusal has changed nothing.
     if (disabled !== undefined) {
-      await changes.setDisabled(changeOf(call), {
+      const change = changeOf(call);
+      await changes.setDisabled(change, {
         disabled,
-        keepOne: keepsOne(call, 'disable'),
+        keepOne: disabled && keepWayIn(withdrawalOf(call, 'disable'), change.key, rulesOf(call)),
         by: disablerOf(call),
       });
     }
@@ -93,7 +94,7 @@ export const removePasskey: Flow<void> = {
     const [target, change] = [targetOf(call), changeOf(call)];
     checkIsKnown(target);
     await call.runtime.changes.remove(change, {
-      keepOne: keepsOne(call, 'remove'),
+      keepOne: keepWayIn(withdrawalOf(call, 'remove'), change.key, rulesOf(call)),
       by: disablerOf(call),
     });
     const removed = target.credentials.find(({ key }) => key === change.key);

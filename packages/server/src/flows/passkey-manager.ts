@@ -1,5 +1,5 @@
 import { WebauthnError, quote } from '../../../core/src/internal.js';
-import { mustKeepOne, type Withdrawal } from '../access/way-in.js';
+import type { Withdrawal } from '../access/way-in.js';
 import type { Actor } from '../contracts/events.js';
 import type { Disabler, Owner } from '../contracts/store.js';
 import type { AuditFinding } from '../credentials/audit.js';
@@ -9,6 +9,7 @@ import { parseLabel } from '../credentials/label.js';
 import type { EnrollmentLink } from '../credentials/links.js';
 import { summarise, type CredentialSummary } from '../credentials/summary.js';
 import type { Runtime } from './runtime.js';
+import { keepWayIn, wayInRules } from './withdrawal.js';
 
 /** What a call about one user may say beside them. */
 export interface ManageOptions {
@@ -42,18 +43,16 @@ const disablerOf = ({ actor, owner }: Scope): Disabler =>
 async function keepsOne(
   scope: Scope,
   how: Withdrawal['how'],
+  key: string,
   { allowLastRemoval }: WithdrawOptions,
 ): Promise<boolean> {
-  const {
-    runtime: { accounts, store, options },
-    owner,
-  } = scope;
+  const { runtime, owner } = scope;
   if (allowLastRemoval) return false;
   const [account, held] = [
-    await accounts.byId(owner.userId, owner.rpId),
-    await store.listCredentials(owner),
+    await runtime.accounts.byId(owner.userId, owner.rpId),
+    await runtime.store.listCredentials(owner),
   ];
-  return mustKeepOne({ how, by: disablerOf(scope), account, held }, options);
+  return keepWayIn({ how, by: disablerOf(scope), account, held }, key, wayInRules(runtime));
 }
 
 /**
@@ -97,7 +96,11 @@ export class PasskeyManager {
     const scope = await this.#scope(userId, options);
     await scope.runtime.changes.setDisabled(
       { ...scope, key },
-      { disabled: true, keepOne: await keepsOne(scope, 'disable', options), by: disablerOf(scope) },
+      {
+        disabled: true,
+        keepOne: await keepsOne(scope, 'disable', key, options),
+        by: disablerOf(scope),
+      },
     );
   }
 
@@ -126,7 +129,7 @@ export class PasskeyManager {
     const scope = await this.#scope(userId, options);
     await scope.runtime.changes.remove(
       { ...scope, key },
-      { keepOne: await keepsOne(scope, 'remove', options), by: disablerOf(scope) },
+      { keepOne: await keepsOne(scope, 'remove', key, options), by: disablerOf(scope) },
     );
   }
 
