@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { VirtualAuthenticator } from 'nestjs-webauthn/testing';
 import { chromium } from 'playwright-core';
@@ -44,13 +45,17 @@ export async function passkeyNames(page) {
   return page.locator('.webauthn-name').allInnerTexts();
 }
 
+const AXE = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8');
+
 /** What axe finds on the page as it stands, in the light theme and in the dark. */
 export async function violationsOn(page) {
-  await page.evaluate(createRequire(import.meta.url)('axe-core').source);
+  if (!(await page.evaluate(() => 'axe' in window))) await page.evaluate(AXE);
   const found = [];
   for (const colorScheme of ['dark', 'light']) {
     await page.emulateMedia({ colorScheme });
-    const { violations } = await page.evaluate(() => axe.run());
+    const violations = await page.evaluate(
+      async () => (await axe.run({ resultTypes: ['violations'] })).violations,
+    );
     found.push(...violations.map(({ id, nodes }) => `${colorScheme} ${id}: ${nodes[0].html}`));
   }
   return found;
