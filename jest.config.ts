@@ -24,6 +24,8 @@ const config: Config = {
       { useESM: true, tsconfig: '<rootDir>/test/tsconfig.json', diagnostics: false },
     ],
   },
+  testRunner: '<rootDir>/test/runner/run-file.js',
+  injectGlobals: false,
   globalSetup: '<rootDir>/scripts/bundle-browser.js',
   resolver: '<rootDir>/test/support/resolver.cjs',
   moduleNameMapper: {

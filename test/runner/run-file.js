@@ -1,0 +1,48 @@
+// Runs a spec with Jest's own framework, but in the worker's realm and not in a new one. So a worker
+// loads each library once, and keeps what V8 has learnt of it.
+import { createRequire } from 'node:module';
+import circus from 'jest-circus/runner';
+import { ModuleMocker } from 'jest-mock';
+import { importAfresh } from './modules.js';
+import { restoreSharedState } from './shared-state.js';
+
+const require = createRequire(import.meta.url);
+const runWithCircus = circus.default;
+
+/** Nest's GraphQL keeps every type that it has seen, so these specs get a realm of their own. */
+const ISOLATED = /[\\/]test[\\/]integrations[\\/]/;
+
+const LISTENERS = Symbol.for('EVENT_HANDLERS');
+const TIMEOUT = Symbol.for('TEST_TIMEOUT_SYMBOL');
+
+/** Circus holds one file's tests and listeners, and starts anew when it is loaded. */
+function requireCircus(path) {
+  delete globalThis[LISTENERS];
+  delete globalThis[TIMEOUT];
+  delete require.cache[path];
+  return require(path);
+}
+
+export default async function runFile(...given) {
+  const [, config, environment, runtime, path] = given;
+  if (ISOLATED.test(path)) return runWithCircus(...given);
+
+  const jest = new ModuleMocker(globalThis);
+  jest.setTimeout = (ms) => void (globalThis[TIMEOUT] = ms);
+  const globals = { jest };
+  Object.assign(runtime, {
+    requireInternalModule: requireCircus,
+    setGlobalsForRuntime: (more) => Object.assign(globals, more),
+    unstable_importModule: () =>
+      importAfresh(path, { config, globals, sourceMaps: runtime.getSourceMaps() }),
+  });
+  const workerConsole = console;
+  globalThis.console = environment.global.console;
+  try {
+    return await runWithCircus(...given);
+  } finally {
+    globalThis.console = workerConsole;
+    jest.restoreAllMocks();
+    restoreSharedState();
+  }
+}
