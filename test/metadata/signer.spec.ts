@@ -19,6 +19,7 @@ const usage = (flags) => new x509.KeyUsagesExtension(flags, true);
 const purposes = (...ids) => new x509.ExtendedKeyUsageExtension(ids);
 const { serverAuth, clientAuth, emailProtection, codeSigning } = x509.ExtendedKeyUsage;
 const { digitalSignature, keyAgreement } = x509.KeyUsageFlags;
+const MEND = `Sign with a server certificate for ${HOST}.`;
 const unavailable = (reason) => ({
   code: 'trust_unavailable',
   message: expect.stringMatching(reason),
@@ -44,7 +45,7 @@ describe("a BLOB's signer", () => {
     ['a mailbox in its subject', { subject: `CN=${HOST}, E=a@shop.example` }, /signed by/],
     ['e-mail as its purpose', { extensions: [purposes(emailProtection)] }, /serverAuth/],
     ['code as its purpose', { extensions: [purposes(codeSigning)] }, /serverAuth/],
-    ['a key that may not sign', { extensions: [usage(keyAgreement)] }, /digitalSignature|roots/],
+    ['a key that may not sign', { extensions: [usage(keyAgreement)] }, /\(key may not sign\)/],
   ])('is refused with %s', async (_name, options, reason) => {
     const service = await publish(blob(1));
     const source = service.source();
@@ -52,6 +53,7 @@ describe("a BLOB's signer", () => {
     service.answer = blob(2, [], await signer(options));
 
     await expect(source.refresh()).rejects.toMatchObject(unavailable(reason));
+    await expect(source.refresh()).rejects.toThrow(MEND);
     expect(await statusIn(source)).toBe(L1);
   });
 
@@ -59,7 +61,7 @@ describe("a BLOB's signer", () => {
     const issuer = await issue({ ca: true, extensions: [purposes(emailProtection)] });
     const service = await publish(blob(1, [], await signer({ issuer })));
     const refreshing = service.source({ roots: [issuer.pem] }).refresh();
-    await expect(refreshing).rejects.toMatchObject(unavailable(/serverAuth|roots/));
+    await expect(refreshing).rejects.toMatchObject(unavailable(/serverAuth/));
   });
 
   it('needs digitalSignature, but no purpose, when it is itself a root', async () => {
@@ -108,6 +110,7 @@ describe("the revocation list of a BLOB's signer", () => {
     service.answer = blob(2, [], stolen);
 
     await expect(source.refresh()).rejects.toMatchObject(unavailable(/is revoked/));
+    await expect(source.refresh()).rejects.toThrow(MEND);
     expect(await statusIn(source)).toBe(L1);
   });
 
@@ -136,7 +139,9 @@ describe("the revocation list of a BLOB's signer", () => {
     list = garbled;
     const source = service.source({ cacheFile });
 
-    await expect(source.refresh()).rejects.toMatchObject(unavailable(/revocation list/));
+    await expect(source.refresh()).rejects.toMatchObject(
+      unavailable(/Let the app reach.*onFailure: 'accept'.*list cannot be used/),
+    );
     expect(await statusIn(source)).toBe(L1);
     expect(await statusIn(service.source({ revocation: { onFailure: 'accept' } }))).toBe('REVOKED');
   });
@@ -150,6 +155,7 @@ describe("the revocation list of a BLOB's signer", () => {
 
     expect(await statusIn(source)).toBe(L1);
     expect(log[0]).toMatch(/ignored.*revoked/);
+    expect(log[0]).toContain(MEND);
     expect(readFileSync(cacheFile, 'utf8')).toBe(service.answer);
   });
 

@@ -9,7 +9,10 @@ import { AAGUID, KEY_ID, blob, entry, publish, statement, vendor, watch } from '
 const [L1, L2, LEAK] = ['FIDO_CERTIFIED_L1', 'FIDO_CERTIFIED_L2', 'ATTESTATION_KEY_COMPROMISE'];
 const TRUSTED = { trusted: true };
 const COMPROMISED = { code: 'authenticator_compromised' };
-const UNCERTIFIED = { code: 'authenticator_not_certified' };
+const UNCERTIFIED = {
+  code: 'authenticator_not_certified',
+  message: expect.stringContaining('Use a newer authenticator, or ask for a lower level.'),
+};
 const [leaf, otherBatch] = [await issue({ issuer: vendor }), await issue({ issuer: vendor })];
 const [ours, theirs] = [leaf, otherBatch].map(({ der }) => der.toString('base64'));
 

@@ -1,6 +1,6 @@
 // What the other parts use of the core, beside its public names.
 export * from './index.js';
-export { findTrustPath } from './attestation/chain.js';
+export { searchPath } from './attestation/chain.js';
 export { checkPolicyOptions, mergePolicies, needsAttestation } from './attestation/policy.js';
 export { policyMembers } from './attestation/policy-members.js';
 export { checkRevocation, revocationMembers } from './attestation/revocation.js';

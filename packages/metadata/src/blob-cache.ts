@@ -5,7 +5,7 @@ import { readBlobFile, writeBlobFile } from './blob-file.js';
 import type { BlobSettings } from './blob-options.js';
 import { digestOf, openBlob, type Edition } from './open-blob.js';
 import { reasonOf } from './reason.js';
-import { isRevoked } from './signer.js';
+import { isRevoked, unfitSigner } from './signer.js';
 
 const MAX_NOTES_BYTES = 8192;
 /** A file server's clock may run a little ahead of this machine's. */
@@ -39,7 +39,8 @@ export class BlobCache {
       const bytes = await readBlobFile(this.#path, this.#settings.maxBytes);
       if (held?.digest === digestOf(bytes)) return held;
       const saved = openBlob(bytes, this.#settings, { isSaved: true });
-      if (await isRevoked(saved.path, this.#settings)) throw new Error('Its signer is revoked.');
+      if (await isRevoked(saved.path, this.#settings))
+        throw unfitSigner('Its signer is revoked.', this.#settings.signer);
       return saved;
     } catch (error) {
       const isMissing = isObject(error) && error.code === 'ENOENT';

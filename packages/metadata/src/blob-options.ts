@@ -22,7 +22,7 @@ export interface MetadataBlobOptions {
   url?: string;
   /** The path of a BLOB that something else keeps up to date. */
   file?: string;
-  /** The certificates that the signer's chain may end in, as PEM text or DER bytes. */
+  /** The certificates that the signer's chain may end in, as PEM, DER or PKCS #7. */
   roots: readonly (string | Uint8Array)[];
   /** The host name in the signing certificate. Default: `mds.fidoalliance.org`. */
   signer?: string;
@@ -63,7 +63,7 @@ function isWebAddress(value: unknown): boolean {
 }
 
 const root = rule(
-  'give PEM text or DER bytes.',
+  'give PEM, DER or PKCS #7, as text or bytes.',
   (value) => typeof value === 'string' || types.isUint8Array(value),
 );
 

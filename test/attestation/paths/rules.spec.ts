@@ -116,6 +116,22 @@ describe('a path', () => {
     expect(await register(changes, anchor)).toMatchObject(untrusted(why));
   });
 
+  const plain = extension('1.2.3', hex('0500'));
+  const trusting = (name) => new RegExp(`If you trust the CA "[^"]*CN=${name}", list the cert`);
+  it.each([
+    ['an unknown extension', { leaf: unknown }, /understoodExtensions.*list the CA below it/],
+    ['a CA for mail', { middle: mail }, trusting('CA')],
+    ['a root for mail', { root: mail }, trusting('Root')],
+    ['a CA that requires a policy', { middle: { more: [policy] } }, trusting('CA')],
+    ['a CA that repeats an extension', { middle: { more: [plain, plain] } }, trusting('CA')],
+    ['a root that uses MD5', { root: { key: rsa }, middle: { hash: 'md5' } }, trusting('Root')],
+    ['a CA that uses MD5', { middle: { key: rsa }, leaf: { hash: 'md5' } }, trusting('CA')],
+    ["a CA with its issuer's name", { middle: { subject: 'CN=Root' } }, trusting('Root')],
+    ['a leaf for mail', { leaf: mail }, /\(other purpose\)\.$/],
+  ])('is refused with its mend, if there is one, for %s', async (_, changes, mend) => {
+    expect((await register(changes)).message).toMatch(mend);
+  });
+
   it.each([
     [
       'an unknown extension that is not critical',

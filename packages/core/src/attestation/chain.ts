@@ -1,13 +1,21 @@
 import type { X509Certificate } from 'node:crypto';
 import { KeyUsageFlags } from '@peculiar/asn1-x509';
 import { allows } from './x509/fields.js';
-import { findPathFault, type PathFault, type PathProfile } from './x509/path.js';
+import {
+  findPathFault,
+  type Finding,
+  type Link,
+  type PathFault,
+  type PathProfile,
+} from './x509/path.js';
 
 /** A valid path from the leaf to a root, or why there is none. */
 export interface PathSearch {
   /** Empty if there is a fault. */
   path: X509Certificate[];
   fault?: PathFault;
+  /** Where the fault is, unless no root was reached. */
+  link?: Link;
 }
 
 function isSignedBy(subject: X509Certificate, issuer: X509Certificate): boolean {
@@ -45,22 +53,11 @@ export function searchPath(
   at: number,
   profile: PathProfile = {},
 ): PathSearch {
-  let first: PathFault | undefined;
+  let first: Finding | undefined;
   for (const path of candidates(chain, roots)) {
-    const fault = findPathFault(path, at, profile);
-    if (!fault) return { path };
-    first ??= fault;
+    const finding = findPathFault(path, at, profile);
+    if (!finding) return { path };
+    first ??= finding;
   }
-  return { path: [], fault: first ?? 'no root' };
-}
-
-/** As {@link searchPath}: the path, whose last entry is the root, or `null` if there is none. */
-export function findTrustPath(
-  chain: readonly X509Certificate[],
-  roots: readonly X509Certificate[],
-  at: number,
-  profile?: PathProfile,
-): X509Certificate[] | null {
-  const { path, fault } = searchPath(chain, roots, at, profile);
-  return fault ? null : path;
+  return { path: [], fault: 'no root', ...first };
 }

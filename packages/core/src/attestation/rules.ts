@@ -20,6 +20,8 @@ export interface Facts extends AttestationReading {
   path: readonly X509Certificate[];
   /** Why there is none, if a statement was looked at. */
   fault?: string;
+  /** What the app can do about that, if anything. */
+  mend?: string;
 }
 
 function checkStatus({ claimed, aaguid, chain, path }: Facts): void {
@@ -44,13 +46,13 @@ function checkDeviceBound({ credential }: Facts, { deviceBoundOnly }: Attestatio
   throw new WebauthnError('device_bound_required', `The credential ${why}.`);
 }
 
-function checkTrusted({ credential, chain, fault }: Facts, policy: AttestationPolicy): void {
+function checkTrusted({ credential, chain, fault, mend }: Facts, policy: AttestationPolicy): void {
   const { format, type, trusted } = credential.attestation;
   if (trusted || !needsTrust(policy, isAttested(type, chain))) return;
   const issuer = chain.at(-1)?.issuer;
   const end = issuer === undefined ? '' : ` Its chain ends at ${quote(issuer)} (${fault}).`;
   const why = `The ${quote(format)} attestation, of type ${type}, has no valid path to a root.`;
-  throw new WebauthnError('attestation_untrusted', why + end);
+  throw new WebauthnError('attestation_untrusted', why + end + (mend ? ` ${mend}` : ''));
 }
 
 /** Otherwise any trusted maker could pass for any other. */
@@ -75,7 +77,8 @@ function checkCertification({ model, path }: Facts, policy: AttestationPolicy): 
   if (level && CERTIFICATION_LEVELS.includes(least) && enough.includes(level)) return;
   throw new WebauthnError(
     'authenticator_not_certified',
-    `Expected certification ${least} or above, received ${level ?? 'none'}.`,
+    `Expected certification ${least} or above, received ${level ?? 'none'}. ` +
+      'Use a newer authenticator, or ask for a lower level.',
     { publicMessage: `Use an authenticator that is FIDO certified at level ${least} or above.` },
   );
 }

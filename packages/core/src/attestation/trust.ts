@@ -8,6 +8,7 @@ import { checkAndroidKey } from './android-policy.js';
 import { searchPath } from './chain.js';
 import type { MetadataEntry } from './metadata.js';
 import { NO_AAGUID, findModel, rootsOf } from './model.js';
+import { mendOf } from './path-mends.js';
 import { pathProfileOf } from './path-profiles.js';
 import { isAttested, needsTrust, type AttestationOptions } from './policy.js';
 import { checkRevocation } from './revocation.js';
@@ -51,7 +52,9 @@ async function gatherFacts(
   const ownRoots = rootsOf(claimed);
   const own = searchPath(chain, ownRoots, at, profile);
   const roots = policy.roots ? parseRoots('attestation.roots', policy.roots) : [];
-  const { path, fault } = own.fault ? searchPath(chain, roots, at, profile) : own;
+  const found = own.fault ? searchPath(chain, roots, at, profile) : own;
+  const { path, fault } = found;
+  const nearest = fault === 'no root' ? own : found;
   const model = own.fault ? null : claimed;
 
   const listed = claimed?.metadataStatement?.attestationRootCertificates?.length ?? 0;
@@ -62,7 +65,8 @@ async function gatherFacts(
     aaguid: signed === NO_AAGUID ? (claimed?.aaguid ?? signed) : signed,
     chain,
     path,
-    fault: fault && `${fault === 'no root' ? own.fault : fault}${lost}`,
+    fault: fault && `${nearest.fault}${lost}`,
+    mend: mendOf(nearest),
     claimed,
     model,
   };

@@ -50,6 +50,12 @@ export interface Link {
   path: readonly X509Certificate[];
 }
 
+/** A fault, and the certificate that has it. */
+export interface Finding {
+  fault: PathFault;
+  link: Link;
+}
+
 /** What one use of certificates adds to the general rules, or waives. */
 export interface PathProfile {
   /** Whether an extended key usage covers this use. Default: any does. */
@@ -199,18 +205,18 @@ export function findPathFault(
   path: readonly X509Certificate[],
   at: number,
   profile: PathProfile,
-): PathFault | null {
-  try {
-    for (const [index, certificate] of [...path.entries()].reverse()) {
-      const link = { certificate, index, path };
+): Finding | null {
+  for (const [index, certificate] of [...path.entries()].reverse()) {
+    const link = { certificate, index, path };
+    try {
       for (const rule of RULES) {
         const fault = rule(link, profile, at);
-        if (fault && !profile.waives?.(fault, link, at)) return fault;
+        if (fault && !profile.waives?.(fault, link, at)) return { fault, link };
       }
+    } catch {
+      // What cannot be read vouches for nothing.
+      return { fault: 'malformed certificate', link };
     }
-    return null;
-  } catch {
-    // What cannot be read vouches for nothing.
-    return 'malformed certificate';
   }
+  return null;
 }
