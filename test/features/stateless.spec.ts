@@ -129,7 +129,7 @@ describe('a stateless firewall', () => {
   });
 
   it("hands out no token when an admin enrols a user's key", async () => {
-    const { join, enrol } = await startApi();
+    const { join, enrol, log } = await startApi();
     const [admin, bob] = [await join('admin'), await join('bob')];
     admin.user.roles.push('ROLE_ADMIN');
     const { body } = await enrol(
@@ -138,6 +138,8 @@ describe('a stateless firewall', () => {
       `/admin/users/${bob.user.id}/devices/add`,
     );
     expect(body).toEqual({ status: 'ok', errorMessage: '' });
+    await enrol(device(), admin.accessToken, `/admin/users/${bob.user.id}/devices/add`);
+    expect(log.filter((line) => line.includes("Keep the caller's present token"))).toHaveLength(1);
   });
 
   it.each([

@@ -154,7 +154,13 @@ describe('a field resolver', () => {
   it.each([
     ['it would be open', {}, none, IsGranted('ROLE_ADMIN'), /People.salary.*fieldResolverEnh/],
     ['its class would not cover it', {}, IsGranted('ROLE_ADMIN'), none, /fieldResolverEnhancers/],
-    ['it asks for a confirmation', guards, none, ConfirmWithPasskey(), /a query or a mutation/],
+    [
+      'it asks for a confirmation',
+      guards,
+      none,
+      ConfirmWithPasskey(),
+      /a mutation.*Move it to one/,
+    ],
     ['an attribute is misspelt', guards, none, IsGranted('IS_ADMIN'), /People.*IS_ADMIN/],
   ])('stops the boot if %s', async (_, options, onClass, onField, message) => {
     const starting = startApp({}, bankWith(options, people(onClass, onField)));

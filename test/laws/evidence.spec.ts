@@ -158,13 +158,14 @@ describe('an app that keeps its login in req.session.userId', () => {
 
 describe('a route that needs a device-bound passkey', () => {
   it('asks a password login for a step-up, if the user has one', async () => {
-    const { member, byPassword } = await startShop();
+    const { member, byPassword, log } = await startShop();
     const [ada, bob] = [await member('ada'), await member('bob', { backupEligible: true })];
     const agent = await byPassword(ada.id);
     expect(await holds(agent, 'IS_DEVICE_BOUND')).toBe(STALE);
     await stepUp(agent, ada.key);
     expect(await holds(agent, 'IS_DEVICE_BOUND')).toBe('200');
     expect(await holds(await byPassword(bob.id), 'IS_DEVICE_BOUND')).toBe(DENIED);
+    expect(log.at(-1)).toContain('Use a passkey that was enrolled as device-bound.');
   });
 });
 

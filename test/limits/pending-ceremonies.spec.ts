@@ -11,7 +11,7 @@ it.each([
   ['one address', (_, stranger) => stranger.post('/login/options').send({ username: 'eve' })],
 ])("a flood of long ceremonies from %s drops only that caller's own", async (_, ask) => {
   const optionsStorage = new MemoryOptionsStorage({ maxCeremonies: 1000 });
-  const { member, browser } = await startShop({ optionsStorage, rateLimit: false });
+  const { member, browser, log } = await startShop({ optionsStorage, rateLimit: false });
   const [ada, eve] = [await member('ada'), await member('eve')];
   for (let count = 1; count < 64; count++) {
     const overrides = { credentialId: randomBytes(1023).toString('base64url') };
@@ -20,4 +20,5 @@ it.each([
   const pending = await open(ada.agent, '/login');
   for (let count = 0; count < 220; count++) await ask(eve, browser()).expect(200);
   expect(await finish(ada.agent, '/login', ada.key.get(pending))).toBe('201');
+  expect(log.filter((line) => /too many pending.*proxy, trust it/.test(line))).toHaveLength(1);
 });

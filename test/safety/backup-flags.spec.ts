@@ -73,9 +73,12 @@ describe.each([...OURS, ["an app's own", async () => new ObedientStore()]])(
     });
 
     it('so a device-bound key gains no laxer counter by a flip', async () => {
-      const { signs, stored } = await enrolled(await open(), {});
+      const { app, signs, stored } = await enrolled(await open(), {});
       expect(await signs(true, 5)).toBe('synced');
       expect(await signs(true, 2)).toBe('counter_refused');
+      expect(app.log.at(-1)).toContain('Enrol it anew, or accept it in a counterChecker.');
+      expect(await signs(false, 2)).toBe('counter_refused');
+      expect(app.log.at(-1)).not.toContain('counterChecker');
       expect((await stored()).backupEligible).toBe(false);
     });
 

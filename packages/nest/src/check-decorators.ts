@@ -34,7 +34,7 @@ function checkResolver({ type, methods }: DeclaredClass, guardsFields: boolean):
     if ((isField || isSubscription) && isConfirmed(method)) {
       throw configurationError(
         `@ConfirmWithPasskey() on ${nameOf(type, method)}`,
-        'only a query or a mutation can be confirmed.',
+        'only a query or a mutation can be confirmed. Move it to one.',
       );
     }
     if (!isField || guardsFields) continue;

@@ -44,6 +44,10 @@ export async function checkCounter(
   const reading = { credential, signCount, regressed, backupEligible, backupState, userVerified };
   if ((await checker.checkCounter(reading)) !== 'accept') {
     const message = `The counter was ${credential.signCount}, and is now ${signCount}.`;
-    throw new WebauthnError('counter_refused', message);
+    const isNowSynced = regressed && backupEligible && credential.backupEligible === false;
+    const mend = isNowSynced
+      ? ' It was enrolled as device-bound, and signs as synced. Enrol it anew, or accept it in a counterChecker.'
+      : '';
+    throw new WebauthnError('counter_refused', message + mend);
   }
 }

@@ -63,6 +63,13 @@ async function isVotedFor(
   return false;
 }
 
+function whyNot(attribute: string): string {
+  const why = `${attribute} does not hold.`;
+  return attribute === 'IS_DEVICE_BOUND'
+    ? `${why} Use a passkey that was enrolled as device-bound.`
+    : why;
+}
+
 /** Decides whether attributes hold. */
 export class Attributes {
   constructor(
@@ -105,10 +112,10 @@ export class Attributes {
         );
       // A prompt is asked for only if passing it would let the user in.
       if (await this.#isShownByStepUp(attribute, request, identity)) needsStepUp = attribute;
-      else return new WebauthnError('access_denied', `${attribute} does not hold.`);
+      else return new WebauthnError('access_denied', whyNot(attribute));
     }
     if (!needsStepUp) return null;
-    return new WebauthnError('verification_required', `${needsStepUp} does not hold.`);
+    return new WebauthnError('verification_required', whyNot(needsStepUp));
   }
 
   async #isShownByStepUp(

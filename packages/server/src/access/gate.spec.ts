@@ -44,7 +44,13 @@ describe('a guarded request', () => {
   it('that a rule refuses is logged with the rule and its mend', async () => {
     const { logs } = await startSite({ accessControl });
     await new Browser().get('/user');
-    expect(logs).toEqual([expect.stringMatching(/^debug accessControl\[2\].*PUBLIC_ACCESS rule/)]);
+    expect(logs).toEqual([
+      expect.stringMatching(
+        /^debug accessControl\[2\].*PUBLIC_ACCESS rule.*handshake see the login/,
+      ),
+    ]);
+    await new Browser().get('/pay');
+    expect(logs.at(-1)).toMatch(/^debug accessControl\[1\] needs HTTPS.*handshake's protocol/);
   });
 
   it('to a public route passes even when its user cannot be read', async () => {

@@ -39,6 +39,9 @@ export class Gate {
       logger.warn(
         `A guard refused a request: ${caller.kind === 'void' ? caller.why : denial.message}`,
       );
+    // A passkey that signs as device-bound may still not count as one, which nothing else would tell.
+    else if (identity && attributes.includes('IS_DEVICE_BOUND'))
+      logger.debug(`A guard refused a request: ${denial.message}`);
     throw denial;
   }
 

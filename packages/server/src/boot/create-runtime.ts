@@ -106,6 +106,7 @@ export function createRuntime(
     storage,
     quota: new CeremonyQuota(),
     events,
+    logger,
     isStateless: logins.isStateless,
   });
   const chooser = new ProfileChooser({ profiles: options, slots });

@@ -9,6 +9,7 @@ import {
 } from '../../../core/src/internal.js';
 import { ceremonyOf, isFirewall } from '../config/endpoints.js';
 import type { Events } from '../contracts/events.js';
+import type { Logger } from '../contracts/logger.js';
 import type { OptionsStorage } from '../contracts/options-storage.js';
 import type { CeremonyQuota } from '../limiting/ceremony-quota.js';
 import { keyOf } from '../store/keys.js';
@@ -48,11 +49,14 @@ export function mismatch(why: string): WebauthnError {
 
 /** Keeps each ceremony between its two requests, bound to where and by whom it was opened. */
 export class PendingCeremonies {
+  #hasWarned = false;
+
   constructor(
     private readonly parts: {
       storage: OptionsStorage;
       quota: CeremonyQuota;
       events: Events;
+      logger: Logger;
       isStateless: boolean;
     },
   ) {}
@@ -77,7 +81,7 @@ export class PendingCeremonies {
     const options = { ...ceremony.options, challenge: undefined };
     const json = JSON.stringify({ ceremony: { ...ceremony, options }, bindings });
     for (const surplus of this.parts.quota.add(visit.client, key, json.length))
-      await this.parts.storage.takeCeremony(surplus);
+      await this.#drop(surplus);
     await this.parts.storage.saveCeremony(key, json, bindings.expiresAt + GRACE);
     if (cookie) sendBinding(visit, cookie.binding.cookie, cookie.value, timeout);
 
@@ -111,5 +115,15 @@ export class PendingCeremonies {
     checkPin(visit, bindings.origin, clientData.origin);
     ceremony.options.challenge = toBase64Url(challenge);
     return ceremony;
+  }
+
+  async #drop(key: string): Promise<void> {
+    // The quota also counts ceremonies that have lapsed, or that another instance has finished.
+    const wasPending = await this.parts.storage.takeCeremony(key);
+    if (!wasPending || this.#hasWarned) return;
+    this.#hasWarned = true;
+    this.parts.logger.warn(
+      'A client has too many pending ceremonies, so its oldest was dropped. Behind a proxy, trust it.',
+    );
   }
 }

@@ -64,6 +64,17 @@ async function judge(call: Call, flow: Flow<unknown>): Promise<Operation> {
   }
 }
 
+const told = new WeakSet<Runtime>();
+
+/** Said once, and as no warning: an app that signs nothing there has nothing to mend. */
+function tellOfWithheldToken(runtime: Runtime): void {
+  if (told.has(runtime)) return;
+  told.add(runtime);
+  runtime.logger.log(
+    "An enrolment gives no token to sign. Keep the caller's present token; a step-up gives a new one.",
+  );
+}
+
 /**
  * The way into every flow: admits the request, holds it to the table of who may do what, runs the
  * flow, and turns our errors into a logged `Refusal`. The app's own errors pass through.
@@ -98,9 +109,9 @@ export async function runFlow<Result>(
     const result = await flow.run(call);
     // An app that signs what it is handed would renew a stolen token.
     const isWithheld = !TABLE[operation].handsToken && runtime.signsTokens;
-    return isWithheld && isObject(result) && 'token' in result
-      ? { ...result, token: null }
-      : result;
+    if (!isWithheld || !isObject(result) || !('token' in result)) return result;
+    tellOfWithheldToken(runtime);
+    return { ...result, token: null };
   } catch (error) {
     // The app's own error, or its filter, has a body with no room for them.
     if (call?.signals.length)

@@ -97,10 +97,11 @@ describe('a verification', () => {
   });
 
   it('can mend IS_DEVICE_BOUND if any passkey of the user is bound', async () => {
-    const { route, webauthn, passkeyOf, browser } = await start();
+    const { route, webauthn, passkeyOf, browser, logs } = await start();
     route('/bound', () => {}, webauthn.isGranted('IS_DEVICE_BOUND'));
     await passkeyOf('ada', { backupEligible: true });
     expect((await browser.get('/bound')).code).toBe('verification_required');
+    expect(logs.at(-1)).toMatch(/^debug A guard refused.*enrolled as device-bound/);
   });
 });
 

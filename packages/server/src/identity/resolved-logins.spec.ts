@@ -44,10 +44,11 @@ describe.each(['server', 'cookie'])("the app's own login in a %s session", (keep
   });
 
   it('ends with its passkey, also for a route that reads the session itself', async () => {
-    const { loggedIn, device, service } = await start({ keeps });
+    const { loggedIn, device, service, logs } = await start({ keeps });
     const browser = await loggedIn(device);
     await service.removeCredential('ada', device.key, ANYWAY);
     expect(await ownAt(browser)).toBeNull();
+    expect(logs.at(-1)).toMatch(/^warn A session restored no user.*log in again/);
   });
 
   it('leaves open routes working while the store or the resolver is down', async () => {

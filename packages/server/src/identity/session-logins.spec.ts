@@ -32,6 +32,9 @@ describe.each(['server', 'cookie'])('a login in a %s session', (keeps) => {
     const { loggedIn, logs } = await start({ keeps });
     const browser = await loggedIn('ada');
     expect(await browser.at('example.org').user()).toBeNull();
+    expect(logs.filter((line) => line.startsWith('warn'))).toEqual([
+      expect.stringMatching(/^warn A session restored no user.*log in at this/),
+    ]);
     expect((await browser.at('example.org').get('/member')).code).toBe('not_authenticated');
     expect(logs.at(-1)).toMatch(/^warn A guard refused.*made at another tenant/);
     expect(await browser.user()).toBe('ada');
@@ -44,6 +47,7 @@ describe.each(['server', 'cookie'])('a login in a %s session', (keeps) => {
     expect([await browser.user(), await browser.token()]).toEqual(['ada', null]);
     await service.disableCredential('ada', device.key, ANYWAY);
     expect((await browser.get('/member')).code).toBe('not_authenticated');
+    expect(logs.at(-2)).toMatch(/^warn A session restored no user.*log in again.*spare its own/);
     expect(logs.at(-1)).toContain('passkey was withdrawn');
     await service.enableCredential('ada', device.key, HOME);
     expect(await browser.user()).toBeNull();

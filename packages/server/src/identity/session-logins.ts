@@ -7,7 +7,7 @@ import type { Account } from '../contracts/user-provider.js';
 import { withDeadline } from '../store/deadline.js';
 import type { Tenants } from '../tenants/tenants.js';
 import type { Accounts } from '../users/accounts.js';
-import { DISAGREEMENT, type AppTokens } from './app-tokens.js';
+import type { AppTokens } from './app-tokens.js';
 import { isFresh, markFresh } from './fresh-users.js';
 import {
   newRecord,
@@ -23,6 +23,7 @@ import { scopeOf, type ProofCookie } from './proof-cookie.js';
 import { releaseProver, releaseTokenHold, unseat } from './prover.js';
 import { untilAnswered } from './provisional.js';
 import { seatUser } from './seat.js';
+import { readClaim } from './session-claim.js';
 import type { SessionRecords } from './session-records.js';
 import {
   assertPassport,
@@ -69,7 +70,7 @@ export class SessionLogins implements Logins {
     const here = await validity.tenantOf(request);
     const record = readRecord(request) ?? records.adopt(request, unrestricted(null, here));
     const fault = records.hasEnded(record) ? ENDED : await validity.faultOf(record, here);
-    if (fault) await this.disown(request, fault);
+    if (fault) await this.#turnAway(request, fault);
     else records.hold(request, record);
     return !fault;
   }
@@ -106,7 +107,9 @@ export class SessionLogins implements Logins {
   async read(request: HttpRequest): Promise<Claim | VoidLogin | null> {
     const fault = this.#faults.get(request);
     if (fault instanceof WebauthnError) throw fault;
-    const claim = fault ?? (await this.#claimOf(request));
+    if (fault) return fault;
+    await this.followResolver(request);
+    const claim = await readClaim(request, this.parts);
     if (claim?.kind !== 'claim') return claim;
 
     const record = await this.#recordFor(request, claim);
@@ -191,7 +194,7 @@ export class SessionLogins implements Logins {
     const fault =
       record &&
       (records.hasEnded(record) ? ENDED : await validity.faultOf(record, null).catch(() => null));
-    if (fault) await this.disown(request, fault);
+    if (fault) await this.#turnAway(request, fault);
     this.#hold(request);
   }
 
@@ -244,21 +247,6 @@ export class SessionLogins implements Logins {
     await this.#save(request);
   }
 
-  /** The resolver's user, or else the one that Passport or a guard of the app's has set. */
-  async #claimOf(request: HttpRequest): Promise<Claim | VoidLogin | null> {
-    const { accounts, records, tokens } = this.parts;
-    await this.followResolver(request);
-    const resolved = await tokens?.read(request);
-    if (resolved?.kind === 'claim' && tokens) return tokens.seat(request, resolved);
-    const { user } = request;
-    if (resolved || !user) return resolved ?? null;
-    const account = accounts.describe(user);
-    const isRestored =
-      hasPassportUser(request) && (records.heldBy(request)?.userId ?? account.id) === account.id;
-    if (tokens && !isRestored) return DISAGREEMENT;
-    return { kind: 'claim', account, token: null, restrictions: null, isFresh: isFresh(request) };
-  }
-
   async #recordFor(
     request: HttpRequest,
     { account, restrictions }: Claim,
@@ -278,6 +266,12 @@ export class SessionLogins implements Logins {
     const [{ records }, record] = [this.parts, readRecord(request)];
     if (record && !records.heldBy(request) && !this.#faults.has(request))
       records.hold(request, record);
+  }
+
+  /** A route that only reads `req.user` has no guard to say why there is none. */
+  #turnAway(request: HttpRequest, fault: VoidLogin): Promise<void> {
+    this.parts.logger.warn(`A session restored no user: ${fault.why}`);
+    return this.disown(request, fault);
   }
 
   #setAside(request: HttpRequest, fault: VoidLogin): void {

@@ -1,0 +1,29 @@
+import type { HttpRequest } from '../contracts/exchange.js';
+import type { Accounts } from '../users/accounts.js';
+import { DISAGREEMENT, type AppTokens } from './app-tokens.js';
+import { isFresh } from './fresh-users.js';
+import type { Claim, VoidLogin } from './logins.js';
+import type { SessionRecords } from './session-records.js';
+import { hasPassportUser } from './session.js';
+
+interface Parts {
+  accounts: Accounts;
+  records: SessionRecords;
+  tokens: AppTokens | null;
+}
+
+/** The resolver's user, or else the one that Passport or a guard of the app's has set. */
+export async function readClaim(
+  request: HttpRequest,
+  { accounts, records, tokens }: Parts,
+): Promise<Claim | VoidLogin | null> {
+  const resolved = await tokens?.read(request);
+  if (resolved?.kind === 'claim' && tokens) return tokens.seat(request, resolved);
+  const { user } = request;
+  if (resolved || !user) return resolved ?? null;
+  const account = accounts.describe(user);
+  const isRestored =
+    hasPassportUser(request) && (records.heldBy(request)?.userId ?? account.id) === account.id;
+  if (tokens && !isRestored) return DISAGREEMENT;
+  return { kind: 'claim', account, token: null, restrictions: null, isFresh: isFresh(request) };
+}
