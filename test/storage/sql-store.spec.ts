@@ -133,5 +133,6 @@ describe('a setting of SqlStore', () => {
       /"mssql" is not supported.*"postgres"/,
     );
     expect(() => schemaSql('postgres', { tablePrefix: 'a; DROP' })).toThrow('tablePrefix may have');
+    expect(() => schemaSql('postgres', { tablePrefix: '1x' })).toThrow('not begin with a digit');
   });
 });

@@ -80,7 +80,7 @@ export function checkTablePrefix(prefix: unknown): void {
   if (typeof prefix === 'string' && /^([a-z_][a-z\d_]{0,29})?$/.test(prefix)) return;
   throw configurationError(
     'store',
-    'tablePrefix may have up to 30 lower-case letters, digits and underscores, as "shop_".',
+    'tablePrefix may have up to 30 lower-case letters, digits and underscores, as "shop_", and may not begin with a digit.',
   );
 }
 
