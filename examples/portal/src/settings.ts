@@ -12,7 +12,7 @@ export interface Settings {
   sessionSecret: string | undefined;
   /** For Express: how many proxies stand in front, or their addresses. */
   trustProxy: number | string;
-  /** Anonymous requests a minute for each client, or 0 for no limit. */
+  /** Requests a minute for each client, logged in or not, or 0 for no limit. */
   rateLimit: number;
 }
 
