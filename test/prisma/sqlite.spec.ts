@@ -1,10 +1,9 @@
 import { createPrivateKey } from 'node:crypto';
 import { copyFileSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
+import { afterAll, beforeAll, describe, expect, it, jest } from '@jest/globals';
 import libsql from 'libsql';
 import { EnrollmentLinkUserEntityGuesser } from 'nestjs-webauthn';
 import { addPasskey, logIn } from 'nestjs-webauthn/testing';
@@ -42,8 +41,7 @@ function BetterSqlite3(file) {
 const ADAPTERS = {
   libsql: () => load(7, '@prisma/adapter-libsql').PrismaLibSql,
   'better-sqlite3': () => {
-    const require = createRequire(import.meta.url);
-    require.cache[require.resolve('better-sqlite3')] = { exports: BetterSqlite3, loaded: true };
+    jest.doMock('better-sqlite3', () => BetterSqlite3);
     return load(7, '@prisma/adapter-better-sqlite3').PrismaBetterSqlite3;
   },
 };

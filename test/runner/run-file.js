@@ -1,6 +1,7 @@
 // Runs a spec with Jest's own framework, but in the worker's realm and not in a new one. So a worker
 // loads each library once, and keeps what V8 has learnt of it.
 import { createRequire } from 'node:module';
+import { join } from 'node:path';
 import circus from 'jest-circus/runner';
 import { ModuleMocker } from 'jest-mock';
 import { importAfresh } from './modules.js';
@@ -9,8 +10,13 @@ import { restoreSharedState } from './shared-state.js';
 const require = createRequire(import.meta.url);
 const runWithCircus = circus.default;
 
-/** Nest's GraphQL keeps every type that it has seen, so these specs get a realm of their own. */
-const ISOLATED = /[\\/]test[\\/]integrations[\\/]/;
+/** These specs get a realm of their own, and the whole of `jest`. */
+const ISOLATED = [
+  // Nest's GraphQL keeps every type that it has seen.
+  'test/integrations/',
+  // It mocks a module.
+  'test/prisma/sqlite.spec.ts',
+];
 
 const LISTENERS = Symbol.for('EVENT_HANDLERS');
 const TIMEOUT = Symbol.for('TEST_TIMEOUT_SYMBOL');
@@ -24,8 +30,9 @@ function requireCircus(path) {
 }
 
 export default async function runFile(...given) {
-  const [, config, environment, runtime, path] = given;
-  if (ISOLATED.test(path)) return runWithCircus(...given);
+  const [{ collectCoverage }, config, environment, runtime, path] = given;
+  const isIsolated = ISOLATED.some((start) => path.startsWith(join(config.rootDir, start)));
+  if (isIsolated || collectCoverage) return runWithCircus(...given);
 
   const jest = new ModuleMocker(globalThis);
   jest.setTimeout = (ms) => void (globalThis[TIMEOUT] = ms);
