@@ -15,7 +15,7 @@ const config: Config = {
   testTimeout: 30_000,
   // One more than the cores, since many tests wait for a browser, a server or a time-out.
   maxWorkers: Math.min(availableParallelism() + 1, 6),
-  // Node never frees a test file's ES modules, some 40 MB each, so a worker is replaced when full.
+  // Node never frees a test file's ES modules, so a worker is replaced when full.
   workerIdleMemoryLimit: '1GB',
   extensionsToTreatAsEsm: ['.ts'],
   transform: {
@@ -25,6 +25,7 @@ const config: Config = {
     ],
   },
   testRunner: '<rootDir>/test/runner/run-file.js',
+  testSequencer: '<rootDir>/test/runner/sequencer.js',
   injectGlobals: false,
   globalSetup: '<rootDir>/scripts/bundle-browser.js',
   resolver: '<rootDir>/test/support/resolver.cjs',
