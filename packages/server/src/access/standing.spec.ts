@@ -26,7 +26,7 @@ describe('an account', () => {
 
 describe('the last enabled passkey', () => {
   const password = { account: { hasOtherLogin: true } };
-  const twoFactors = { hasSecondFactor: true };
+  const twoFactors = { secondFactor: 'any' };
 
   it.each([
     ['is kept as the only way in', {}, {}, true],
@@ -44,6 +44,6 @@ describe('the last enabled passkey', () => {
     ],
   ])('%s', (_, changes, rules, isKept) => {
     const withdrawal = { how: 'disable', by: 'owner', account: {}, held: [pin], ...changes };
-    expect(mustKeepOne(withdrawal, { hasSecondFactor: false, ...rules })).toBe(isKept);
+    expect(mustKeepOne(withdrawal, { secondFactor: 'off', ...rules })).toBe(isKept);
   });
 });

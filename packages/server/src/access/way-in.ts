@@ -12,12 +12,14 @@ export interface Withdrawal {
   held: StoredCredential[];
 }
 
+/** Which passkeys one of the firewall's endpoints takes. */
+export type Entrance = 'off' | 'any' | 'verifying';
+
 /** What the app's settings make of a user's ways in. */
 export interface WayInRules {
   allowLastRemoval: boolean;
-  hasSecondFactor: boolean;
-  /** Whether the firewall's login does. */
-  requiresVerification: boolean;
+  login: Entrance;
+  secondFactor: Entrance;
 }
 
 /** Whether the store must refuse to take the user's last enabled passkey. */
@@ -26,18 +28,23 @@ export function mustKeepOne({ how, by, account, held }: Withdrawal, rules: WayIn
   if (!account.hasOtherLogin) return true;
   // The second factor turns away a user whose passkeys are all disabled, password or not.
   const leavesDisabled = how === 'disable' || held.length > 1;
-  return by === 'owner' && leavesDisabled && rules.hasSecondFactor;
+  return by === 'owner' && leavesDisabled && rules.secondFactor !== 'off';
 }
 
-/** Whether this passkey has to stay, as the last enabled one or the last that the login is known to take. */
+/** Whether every way in that this user has demands a passkey that verifies them. */
+function needsVerifying({ hasOtherLogin }: Account, { login, secondFactor }: WayInRules): boolean {
+  if (login === 'any') return false;
+  return hasOtherLogin || login === 'off' ? secondFactor === 'verifying' : true;
+}
+
+/** Whether this passkey has to stay, as the last enabled one or the last that is known to get its user in. */
 export function isLastWayIn(withdrawal: Withdrawal, key: string, rules: WayInRules): boolean {
   const { by, account, held } = withdrawal;
   const isLastOf = (some: StoredCredential[]): boolean =>
     judgeWithdrawal(some, key, mustKeepOne(withdrawal, rules)) === 'last_credential';
   // An admin must be able to take a stolen passkey, and can issue a link afterwards.
-  const needsVerifying = rules.requiresVerification && by === 'owner' && !account?.hasOtherLogin;
+  const isStrict = by === 'owner' && account !== null && needsVerifying(account, rules);
   return (
-    isLastOf(held) ||
-    (needsVerifying && isLastOf(held.filter((one) => grantsVerification(one, false))))
+    isLastOf(held) || (isStrict && isLastOf(held.filter((one) => grantsVerification(one, false))))
   );
 }

@@ -72,7 +72,8 @@ async function beginReplacing(
   const { account, owner, link, credentials, isActor } = activeTargetOf(call);
   const by = runtime.policy.isOwner(call) ? 'owner' : 'admin';
   const held = [...credentials, successor];
-  keepWayIn({ how: 'remove', by, account, held }, passkey.key, wayInRules(runtime));
+  // Whoever asks, a successor that cannot log in helps nobody.
+  keepWayIn({ how: 'remove', by: 'owner', account, held }, passkey.key, wayInRules(runtime));
   const change = { actor: eventOf(call), owner, key: passkey.key };
   await runtime.changes.endLinks(change, { by, passkey, spare: link?.key });
   return async () => {

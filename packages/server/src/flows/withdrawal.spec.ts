@@ -1,5 +1,5 @@
 import { describe, expect, it } from '@jest/globals';
-import { ONE_TENANT, newDevice, startSite } from '../../../../test/support/site.js';
+import { Browser, ONE_TENANT, newDevice, startSite } from '../../../../test/support/site.js';
 
 const NO_PIN = { userVerified: false, backupEligible: false, backupState: false };
 const demanding = (userVerification) => ({ authentication: { profile: { userVerification } } });
@@ -52,11 +52,44 @@ describe('the only passkey that verifies its user, beside a key with no PIN,', (
     expect(await remove(phone)).toBe('ok');
   });
 
-  it('may go where the key is a second factor to a password', async () => {
-    const firewall = { ...demanding('required'), secondFactor: { enabled: true } };
-    const { phone, remove, users } = await start(firewall);
-    (await users.findById('ada')).hasOtherLogin = true;
-    expect(await remove(phone)).toBe('ok');
+  it.each([
+    ['required', undefined, true, 'ok'],
+    ['required', 'preferred', true, 'ok'],
+    ['required', 'preferred', false, 'last_credential'],
+    ['required', 'required', true, 'last_credential'],
+    ['preferred', 'required', true, 'ok'],
+    [undefined, 'required', true, 'last_credential'],
+    [undefined, 'required', false, 'last_credential'],
+    [undefined, 'preferred', false, 'ok'],
+    [undefined, undefined, false, 'ok'],
+  ])(
+    'with verification %s at the login and %s as a second factor (password: %s) gets %s',
+    async (login, second, hasOtherLogin, outcome) => {
+      const entrance = (userVerification) => ({
+        enabled: !!userVerification,
+        profile: { userVerification },
+      });
+      const firewall = { authentication: entrance(login), secondFactor: entrance(second) };
+      const { passkeyOf, service, users } = await startSite({ ...ONE_TENANT, firewall });
+      const [, phone] = [await passkeyOf('ada', NO_PIN), await passkeyOf('ada')];
+      (await users.findById('ada')).hasOtherLogin = hasOtherLogin;
+      const removal = service.removeCredential('ada', phone.key, { actorId: 'ada' });
+      expect(
+        await removal.then(
+          () => 'ok',
+          ({ code }) => code,
+        ),
+      ).toBe(outcome);
+    },
+  );
+
+  it('cannot be replaced by such a key through a link either', async () => {
+    const { owner, phone } = await start();
+    const [, token] = (await owner.post('/links')).body.url.split('#token=');
+    const body = { token, replaces: phone.key };
+    expect((await new Browser().create('/link', newDevice(NO_PIN), body)).code).toBe(
+      'last_credential',
+    );
   });
 
   it('can be taken by an admin, who may know it to be stolen', async () => {
