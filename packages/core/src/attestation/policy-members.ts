@@ -2,7 +2,7 @@ import { callback, flag, listOf, rule, text, type Members } from '../checks.js';
 import type { AttestationPolicy } from './policy.js';
 
 const root = rule(
-  'give PEM text or DER bytes.',
+  'give PEM, DER or PKCS #7, as text or bytes.',
   (value) => typeof value === 'string' || ArrayBuffer.isView(value),
 );
 
