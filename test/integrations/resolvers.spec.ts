@@ -71,6 +71,11 @@ describe('a confirmed mutation', () => {
     return { app, confirm, send };
   }
 
+  it('may come from a client that offers to upgrade to HTTP/2', async () => {
+    const { confirm, send } = await start();
+    expect(await send(toBob, { ...(await confirm(toBob)), Upgrade: 'h2c' })).toBe('pay bob');
+  });
+
   it('runs once, and only after its confirmation', async () => {
     const { app, confirm, send } = await start();
     expect(outcomeOf((await post(app.browser(), toBob)).body)).toBe('not_authenticated');

@@ -147,7 +147,7 @@ it("leaves an operation with the middleware's user, whatever else asks who is ca
   };
   expect(await ask('{ balance voted }')).toEqual({ balance: 'eve', voted: null });
   expect(await ask('{ balance greeting }')).toEqual({ balance: 'eve', greeting: null });
-  expect(await ask('mutation { pay }', { Upgrade: 'x' })).toEqual({ pay: 'eve' });
+  expect(await ask('mutation { pay }', { Upgrade: 'websocket' })).toEqual({ pay: 'eve' });
 });
 
 it("refuses a field whose guards passed for the other user, after a sibling's refusal", async () => {

@@ -71,19 +71,19 @@ export async function judgeThroughout(
   context: ExecutionContext,
   check: (carrier: Carrier) => Promise<void>,
 ): Promise<void> {
-  await judge(runtime, context, check);
-  if (!opensSubscription(context)) return;
-  const type = context.getClass();
-  if (!enhancersOn(type, INTERCEPTORS_METADATA).includes(INTERCEPTOR)) {
-    const mend = `the events of ${type.name} cannot be judged. Provide it by its class.`;
-    throw refusalFor(context, configurationError('guards', mend));
-  }
+  if (!opensSubscription(context)) return judge(runtime, context, check);
   const again = (): Promise<void> =>
     judge(runtime, context, async (carrier) => {
       // Events may also stream in the response to a plain request, which grows as old.
       if (!carrier.isHandshake) await runtime.identities.refresh(carrier.request);
       await check(carrier);
     });
+  await again();
+  const type = context.getClass();
+  if (!enhancersOn(type, INTERCEPTORS_METADATA).includes(INTERCEPTOR)) {
+    const mend = `the events of ${type.name} cannot be judged. Provide it by its class.`;
+    throw refusalFor(context, configurationError('guards', mend));
+  }
   judgements.set(context.getArgs(), [...(judgements.get(context.getArgs()) ?? []), again]);
 }
 

@@ -5,6 +5,7 @@ import { WebauthnError, configurationError, isObject } from '../../core/src/inte
 import {
   hostnameOf,
   labelRefusal,
+  opensWebSocket,
   refusalInRoute,
   toRefusal,
   type HttpRequest,
@@ -51,7 +52,7 @@ function graphqlCarrier(context: ExecutionContext): Carrier {
     const mend = 'the GraphQL context holds no request. Put it, or the handshake, there as "req".';
     throw configurationError('guards', mend);
   }
-  return request.headers.upgrade ? asHandshake(request) : { request, isHandshake: false };
+  return opensWebSocket(request) ? asHandshake(request) : { request, isHandshake: false };
 }
 
 /** Finds the request behind a call, or throws a `WebauthnError` that says why there is none. */

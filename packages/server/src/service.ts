@@ -18,6 +18,7 @@ import { finishSignUp, startSignUp } from './flows/sign-up.js';
 import { finishVerification, startVerification } from './flows/verification.js';
 import { takeLoginFailure } from './http/passport/form-login.js';
 import { logInAt } from './http/passport/strategy.js';
+import { isHandshake } from './identity/handshake.js';
 import type { LoginFailure } from './identity/logins.js';
 
 /**
@@ -134,7 +135,7 @@ export class WebauthnService extends PasskeyManager {
 
   /** What the current user's passkey has shown; `null` if they have not used one in this login. */
   async getToken(request: HttpRequest): Promise<WebauthnToken | null> {
-    return (await this.runtime()).gate.tokenOf(request);
+    return (await this.#gateFor(request)).tokenOf(request);
   }
 
   /** Whether all the attributes hold for this request. */
@@ -143,7 +144,7 @@ export class WebauthnService extends PasskeyManager {
     ...attributes: [Attribute, ...Attribute[]]
   ): Promise<boolean> {
     if (attributes.length === 0) throw configurationError('isGranted()', 'list an attribute.');
-    return (await this.runtime()).gate.isGranted(request, attributes);
+    return (await this.#gateFor(request)).isGranted(request, attributes);
   }
 
   /**
@@ -152,6 +153,12 @@ export class WebauthnService extends PasskeyManager {
    */
   on<Name extends keyof WebauthnEvents>(name: Name, listener: Listener<Name>): () => void {
     return this.#events.on(name, listener);
+  }
+
+  async #gateFor(request: HttpRequest): Promise<Runtime['gate']> {
+    const { gate, identities } = await this.runtime();
+    if (isHandshake(request)) await identities.refresh(request);
+    return gate;
   }
 
   async #run<Result>(

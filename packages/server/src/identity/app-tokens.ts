@@ -113,6 +113,11 @@ export class AppTokens {
     return this.#disputed.has(request) ? { ...claim, dispute: 'rival' } : claim;
   }
 
+  /** Whether `req.user` is one that the resolver has named. */
+  hasSeated(request: HttpRequest): boolean {
+    return this.#seated.has(request) && request.user === this.#seated.get(request);
+  }
+
   /** Whether one session holds both users: Passport's, and the one for whom they stand in. */
   async #standsIn(request: HttpRequest, seated: unknown, { account }: Claim): Promise<boolean> {
     const owner = hasPassportUser(request) && readRecord(request)?.userId;

@@ -150,6 +150,32 @@ describe("a socket's handshake, judged again", () => {
     expect(await kindAfterRefresh(runtime, request)).toBe(kind);
   });
 
+  it("loses a resolver's user with their account, also where no guard asks again", async () => {
+    const tokenResolver = { resolveToken: () => ({ userId: 'ada' }) };
+    const { runtime, user, users } = await startRuntime({ firewall: { tokenResolver } });
+    const request = requestBy(undefined);
+    expect([await kindAfterRefresh(runtime, request), request.user]).toEqual(['loggedIn', user]);
+    await users.remove(user);
+    await runtime.identities.refresh(request);
+    expect(request.user).toBeUndefined();
+  });
+
+  it.each([
+    ['came from it', null, true, undefined],
+    ['has used a passkey', tokenWith(), false, undefined],
+    ["is the app's alone", null, false, 'ada'],
+  ])(
+    'judges a user whom the provider does not find, and who %s',
+    async (_, token, isLoaded, id) => {
+      const { runtime, user, users } = await startRuntime();
+      const request = requestBy(user, token);
+      if (isLoaded) markFresh(request, user);
+      await users.remove(user);
+      await runtime.identities.refresh(request);
+      expect(request.user?.id).toBe(id);
+    },
+  );
+
   it("has the provider's user loaded anew, and keeps an object of the app's", async () => {
     const { runtime, user, users } = await startRuntime();
     const [loaded, restored] = [requestBy(user), requestBy(user)];

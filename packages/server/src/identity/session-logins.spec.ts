@@ -31,7 +31,8 @@ describe.each(['server', 'cookie'])('a login in a %s session', (keeps) => {
   it('by password stays at its tenant, and serves a host that is none', async () => {
     const { loggedIn, logs } = await start({ keeps });
     const browser = await loggedIn('ada');
-    expect(await browser.at('example.org').user()).toBeNull();
+    const away = browser.at('example.org');
+    expect([await away.user(), await away.user()]).toEqual([null, null]);
     expect(logs.filter((line) => line.startsWith('warn'))).toEqual([
       expect.stringMatching(/^warn A session restored no user.*log in at this/),
     ]);

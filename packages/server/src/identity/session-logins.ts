@@ -8,7 +8,8 @@ import { withDeadline } from '../store/deadline.js';
 import type { Tenants } from '../tenants/tenants.js';
 import type { Accounts } from '../users/accounts.js';
 import type { AppTokens } from './app-tokens.js';
-import { isFresh, markFresh } from './fresh-users.js';
+import { markFresh } from './fresh-users.js';
+import { reloadUser } from './handshake.js';
 import {
   newRecord,
   readRecord,
@@ -36,7 +37,7 @@ import {
 } from './session.js';
 import { discardSession, emptySession, isStored } from './stored-session.js';
 import { warnOfUnsentCookie } from './unsent-cookie.js';
-import { ENDED, type Validity } from './validity.js';
+import { ENDED, FOREIGN, type Validity } from './validity.js';
 
 /** Keeps a login in the app's session, through Passport where the app has it. */
 export class SessionLogins implements Logins {
@@ -44,6 +45,7 @@ export class SessionLogins implements Logins {
   /** Why a request's session restored nobody: its login is void, or could not be checked. */
   readonly #faults = new WeakMap<HttpRequest, VoidLogin | WebauthnError>();
   readonly #proved = new WeakMap<HttpRequest, WebauthnToken>();
+  #hasMetForeign = false;
 
   constructor(
     private readonly parts: {
@@ -135,18 +137,12 @@ export class SessionLogins implements Logins {
   }
 
   async refresh(request: HttpRequest): Promise<void> {
-    const { accounts, records, tenants, timeout } = this.parts;
+    const { records, timeout } = this.parts;
     if (this.#faults.get(request) instanceof WebauthnError) return;
     const isOver = await withDeadline('Reading the session', timeout, () =>
       records.isOver(request),
     );
-    const id = isOver || !request.user ? null : accounts.idOf(request.user);
-    const account = id === null ? null : await accounts.byId(id, (await tenants.of(request)).id);
-    // What the app's own serializer restored may hold more than the provider's user does.
-    if (account && request.user && isFresh(request))
-      markFresh(request, (request.user = account.user));
-    else markFresh(request, undefined);
-    if (isOver || (id !== null && !account)) this.#setAside(request, ENDED);
+    if (isOver || !(await reloadUser(request, this.parts))) this.#setAside(request, ENDED);
   }
 
   async logIn(
@@ -270,7 +266,10 @@ export class SessionLogins implements Logins {
 
   /** A route that only reads `req.user` has no guard to say why there is none. */
   #turnAway(request: HttpRequest, fault: VoidLogin): Promise<void> {
-    this.parts.logger.warn(`A session restored no user: ${fault.why}`);
+    // A foreign session is kept, and so comes back with every request.
+    const level = fault === FOREIGN && this.#hasMetForeign ? 'debug' : 'warn';
+    this.#hasMetForeign ||= fault === FOREIGN;
+    this.parts.logger[level](`A session restored no user: ${fault.why}`);
     return this.disown(request, fault);
   }
 

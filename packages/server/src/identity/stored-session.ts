@@ -17,8 +17,13 @@ function isStore(value: unknown): value is SessionStore {
 }
 
 function storeOf(request: HttpRequest): SessionStore | null {
-  const store = 'sessionStore' in request ? request.sessionStore : null;
-  return isStore(store) ? store : null;
+  if ('sessionStore' in request) return isStore(request.sessionStore) ? request.sessionStore : null;
+  // On a socket's handshake, `@fastify/session` leaves the store in the session alone.
+  const session = isObject(request.session) ? request.session : {};
+  const hidden = Object.getOwnPropertySymbols(session).map((key): unknown =>
+    Reflect.get(session, key),
+  );
+  return hidden.find(isStore) ?? null;
 }
 
 /** Whether the session came from a store. One that this request has begun is not there yet. */

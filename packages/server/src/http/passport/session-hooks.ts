@@ -2,6 +2,7 @@ import passport from 'passport';
 import { WebauthnError, isObject, messageOf, quote } from '../../../../core/src/internal.js';
 import type { HttpRequest } from '../../contracts/exchange.js';
 import { toRefusal } from '../../flows/refusals.js';
+import { isHandshake } from '../../identity/handshake.js';
 import { writeRecord } from '../../identity/login-record.js';
 import { SessionLogins } from '../../identity/session-logins.js';
 import { assertSession, hasPassportUser, passportUserOf } from '../../identity/session.js';
@@ -63,7 +64,9 @@ function wrapRestorer(restorer: Restorer): void {
     const { pass, error } = this;
     const fail = (cause: unknown): void => (onFailure(request, cause) ? pass() : error(cause));
     this.error = fail;
-    this.pass = () => void sessions.followResolver(request).then(pass, fail);
+    // Only now can the provider be asked whether it knew a connection's user from the start.
+    const goOn = isHandshake(request) ? () => sessions.refresh(request).then(pass, fail) : pass;
+    this.pass = () => void sessions.followResolver(request).then(goOn, fail);
     sessions
       .admit(request)
       .then((isAdmitted) => (isAdmitted ? authenticate.call(this, request, options) : pass()))
