@@ -2,20 +2,19 @@ import { once } from 'node:events';
 import { afterEach, describe, expect, it } from '@jest/globals';
 import fastifyCookie from '@fastify/cookie';
 import fastifySession from '@fastify/session';
-import { Controller, Inject, Module, Post, Req } from '@nestjs/common';
+import { Inject, Module } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
 import { WsAdapter } from '@nestjs/platform-ws';
 import { SubscribeMessage, WebSocketGateway } from '@nestjs/websockets';
-import session from 'express-session';
 import { IsGranted, WebauthnModule, WebauthnService } from 'nestjs-webauthn';
 import { signUp } from 'nestjs-webauthn/testing';
 import passport from 'passport';
 import supertest from 'supertest';
 import WebSocket from 'ws';
 import { device, relyingParty, startApp } from '../support/app.js';
-import { logIn } from '../support/site.js';
 import { relyingParty as tenants } from '../support/tenants.js';
+import { cookiesOf, ownPassport, startWithSessions } from './handshakes.js';
 
 const LOGGED_IN = 'IS_AUTHENTICATED_FULLY';
 const answer = (data) => ({ event: 'answer', data });
@@ -38,13 +37,6 @@ class Chat {
   }
   @SubscribeMessage('getToken') async getToken({ request }) {
     return answer(!!(await this.service.getToken(request)));
-  }
-}
-
-@Controller()
-class Passwords {
-  @Post('password') logIn(@Req() request) {
-    return logIn(request, { id: 'sam', name: 'sam' });
   }
 }
 
@@ -75,27 +67,15 @@ async function connect(server, headers) {
   };
 }
 
-const cookiesOf = ({ headers }) => ({
-  cookie: headers['set-cookie'].map((one) => one.split(';')[0]).join('; '),
-});
-
-async function startWithSessions(options = {}, instance = passport) {
-  const sessions = new session.MemoryStore();
-  const load = session({ secret: 's', resave: false, saveUninitialized: false, store: sessions });
-  const configure = (nest) => {
-    nest.use(load, instance.initialize(), instance.session());
-    useSockets(nest, (req, done) => load(req, {}, () => instance.session()(req, {}, done)));
-  };
-  const setup = { session: false, controllers: [Passwords], providers: [Chat], configure };
-  return { ...(await startApp(options, setup)), sessions };
-}
+const useSessions = (nest, load, restore) =>
+  useSockets(nest, (req, done) => load(req, {}, () => restore(req, {}, done)));
 
 describe.each(['isGranted', 'getToken'])("the service's %s, asked of a handshake,", (event) => {
   it.each([
     ['its session is deleted', ({ sessions }) => sessions.clear()],
     ['its account is disabled', async ({ users }) => users.remove(await users.findByName('ada'))],
   ])('says no once %s', async (_, end) => {
-    const app = await startWithSessions();
+    const app = await startWithSessions(Chat, useSessions);
     const reply = await signUp(app.browser(), device(), { username: 'ada' });
     const say = await connect(app.server, cookiesOf(reply));
     expect(await say(event)).toBe(true);
@@ -132,11 +112,13 @@ describe.each(['isGranted', 'getToken'])("the service's %s, asked of a handshake
 
 describe("a password login that the app's own serializer restores", () => {
   async function start(options = {}) {
-    const own = new passport.Passport();
-    own.serializeUser(({ id }, done) => done(null, id));
-    own.deserializeUser((id, done) => done(null, { id, name: id }));
     const accessControl = [{ path: '/login', roles: ['PUBLIC_ACCESS'] }];
-    const app = await startWithSessions({ accessControl, ...options }, own);
+    const app = await startWithSessions(
+      Chat,
+      useSessions,
+      { accessControl, ...options },
+      ownPassport(),
+    );
     const open = async () => connect(app.server, cookiesOf(await app.browser().post('/password')));
     return { ...app, open };
   }

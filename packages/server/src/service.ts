@@ -18,7 +18,6 @@ import { finishSignUp, startSignUp } from './flows/sign-up.js';
 import { finishVerification, startVerification } from './flows/verification.js';
 import { takeLoginFailure } from './http/passport/form-login.js';
 import { logInAt } from './http/passport/strategy.js';
-import { isHandshake } from './identity/handshake.js';
 import type { LoginFailure } from './identity/logins.js';
 
 /**
@@ -157,7 +156,7 @@ export class WebauthnService extends PasskeyManager {
 
   async #gateFor(request: HttpRequest): Promise<Runtime['gate']> {
     const { gate, identities } = await this.runtime();
-    if (isHandshake(request)) await identities.refresh(request);
+    await identities.refreshIfOld(request);
     return gate;
   }
 

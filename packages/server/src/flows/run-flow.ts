@@ -20,11 +20,14 @@ async function admit(call: Call): Promise<void> {
   checkRequestOrigin(request, party);
   const seated = endpoint.guards?.length ? request.user : undefined;
   const isLogout = endpoint.kind === 'logout';
-  const caller = await identities.callerOf(request).catch((error: unknown): Caller => {
-    // A logout grants nothing, so it works while the store or the user provider is down.
-    if (isLogout) return { kind: 'anonymous' };
-    throw error;
-  });
+  const caller = await identities
+    .refreshIfOld(request)
+    .then(() => identities.callerOf(request))
+    .catch((error: unknown): Caller => {
+      // A logout grants nothing, so it works while the store or the user provider is down.
+      if (isLogout) return { kind: 'anonymous' };
+      throw error;
+    });
   const callerId = identityOf(caller)?.account.id;
   // `describe` may make a false id of claims that hold the right one.
   const guarded =

@@ -120,12 +120,43 @@ describe("a stateless socket's handshake, judged again", () => {
     expect(findById).not.toHaveBeenCalled();
   });
 
-  it('has no login left where no resolver can read one', async () => {
-    const { runtime, user } = await startRuntime({ firewall: { stateless: true } });
+  it('keeps a login that it has made itself, for as long as the account stands', async () => {
+    const { runtime, user, users } = await startRuntime({ firewall: { stateless: true } });
+    const { identities, logins, accounts } = runtime;
     const request = requestBy(undefined);
-    await runtime.logins.logIn({ request }, runtime.accounts.describe(user), tokenWith());
-    await runtime.identities.refresh(request);
-    expect(await runtime.identities.callerOf(request)).toEqual({ kind: 'anonymous' });
+    await logins.logIn({ request }, accounts.describe(user), tokenWith());
+    await identities.refresh(request);
+    expect((await identities.callerOf(request)).kind).toBe('recent');
+    await users.remove(user);
+    await identities.refresh(request);
+    expect([await identities.callerOf(request), request.user]).toEqual([
+      { kind: 'anonymous' },
+      undefined,
+    ]);
+  });
+
+  it('does not get back a login that it has made and ended', async () => {
+    const { runtime, user } = await startRuntime({ firewall: { stateless: true } });
+    const { identities, logins, accounts } = runtime;
+    const request = requestBy(undefined);
+    await logins.logIn({ request }, accounts.describe(user), tokenWith());
+    await logins.logOut(request);
+    await identities.refresh(request);
+    expect(await identities.callerOf(request)).toEqual({ kind: 'anonymous' });
+  });
+
+  it('keeps its own step-up, while its token names the same user', async () => {
+    const { identities, runtime } = await start();
+    const request = bearing({ userId: 'ada' });
+    await identities.identify(request);
+    await runtime.logins.prove({ request }, tokenWith({ loginCredentialKey: null }));
+    const kindWith = async (headers) => {
+      await identities.refresh(Object.assign(request, { headers }));
+      return (await identities.callerOf(request)).kind;
+    };
+    expect(await kindWith(request.headers)).toBe('recent');
+    expect(await kindWith(bearing({ userId: 7 }).headers)).toBe('loggedIn');
+    expect(await kindWith({})).toBe('anonymous');
   });
 });
 

@@ -1,21 +1,21 @@
-import { IncomingMessage } from 'node:http';
-import { Socket } from 'node:net';
+import { Readable } from 'node:stream';
 import { describe, expect, it } from '@jest/globals';
-import { isHandshake } from './handshake.js';
+import { livesOn } from './handshake.js';
 import { storedSession } from './stored-session.js';
 
-const incoming = (members) => Object.assign(new IncomingMessage(new Socket()), members);
-const routed = (headers) => incoming({ originalUrl: '/', headers });
+const express = (res = {}, headers = {}) => ({ app() {}, res, headers });
 
-describe('a handshake', () => {
+describe('a request that lives on', () => {
   it.each([
-    ['a request that no router has seen', incoming({}), true],
-    ["a router's request for a WebSocket", routed({ upgrade: 'WebSocket' }), true],
-    ['an offer of HTTP/2', routed({ upgrade: 'h2c' }), false],
-    ["Express's request", routed({}), false],
-    ["Fastify's request", { headers: {} }, false],
+    ['a request that no framework serves', { headers: {}, res: {} }, true],
+    ["Express's request for a WebSocket", express({}, { upgrade: 'WebSocket' }), true],
+    ['one whose reply is streaming', express({ headersSent: true }), true],
+    ['one that has been answered', express({ headersSent: true, writableEnded: true }), false],
+    ['an offer of HTTP/2', express({}, { upgrade: 'h2c' }), false],
+    ["Express's request", express(), false],
+    ["Fastify's request", { headers: {}, raw: new Readable() }, false],
   ])('is told from others: %s', (_, request, expected) => {
-    expect(isHandshake(request)).toBe(expected);
+    expect(livesOn(request)).toBe(expected);
   });
 
   it('is looked up in the store that its session hides', async () => {

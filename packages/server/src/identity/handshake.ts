@@ -1,10 +1,11 @@
-import { IncomingMessage } from 'node:http';
+import { isObject } from '../../../core/src/internal.js';
 import type { HttpRequest } from '../contracts/exchange.js';
 import { headerOf } from '../contracts/headers.js';
 import type { Accounts } from '../users/accounts.js';
 import type { AppTokens } from './app-tokens.js';
 import { isFresh, markFresh } from './fresh-users.js';
 import { readRecord } from './login-record.js';
+import { rawOf } from './seat.js';
 import type { Validity } from './validity.js';
 
 // The request that opens a connection lives as long as that does, and its login grows old with it.
@@ -13,10 +14,15 @@ export function opensWebSocket(request: HttpRequest): boolean {
   return headerOf(request, 'upgrade')?.toLowerCase() === 'websocket';
 }
 
-/** Socket.IO may begin by polling, with a plain request that no router has seen. */
-export function isHandshake(request: HttpRequest): boolean {
-  const isUnrouted = !('originalUrl' in request) && request instanceof IncomingMessage;
-  return isUnrouted || opensWebSocket(request);
+/**
+ * Whether it may be much older than the question that is asked of it. A handshake comes in many
+ * shapes, so all count but what Express or Fastify is plainly serving.
+ */
+export function livesOn(request: HttpRequest & { app?: unknown; res?: unknown }): boolean {
+  const { app, res } = request;
+  const isServed = typeof app === 'function' || rawOf(request) !== request;
+  const isStreaming = isObject(res) && res.headersSent === true && !res.writableEnded;
+  return !isServed || isStreaming || opensWebSocket(request);
 }
 
 /** The requests whose user the provider has been seen to know. */

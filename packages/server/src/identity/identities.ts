@@ -3,6 +3,7 @@ import type { Tenants } from '../tenants/tenants.js';
 import type { Accounts } from '../users/accounts.js';
 import { identityOf, strengthOf, type Caller } from './caller.js';
 import type { GuardUsers } from './guard-users.js';
+import { livesOn } from './handshake.js';
 import { readRecord } from './login-record.js';
 import type { Claim, Identity, Logins } from './logins.js';
 import { followsAnother, holdToProver, type Hold } from './prover.js';
@@ -92,6 +93,11 @@ export class Identities {
   /** Says who is logged in, and what their passkey has shown, as far as that passkey still counts. */
   async identify(request: HttpRequest): Promise<Identity | null> {
     return identityOf(await this.callerOf(request));
+  }
+
+  /** For a request that the app hands in, which may be a socket's. */
+  async refreshIfOld(request: HttpRequest): Promise<void> {
+    if (livesOn(request)) await this.refresh(request);
   }
 
   /** Makes the next judgement of a request that lives on read its login anew. */

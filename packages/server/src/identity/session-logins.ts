@@ -8,7 +8,7 @@ import { withDeadline } from '../store/deadline.js';
 import type { Tenants } from '../tenants/tenants.js';
 import type { Accounts } from '../users/accounts.js';
 import type { AppTokens } from './app-tokens.js';
-import { markFresh } from './fresh-users.js';
+import { isFresh, markFresh } from './fresh-users.js';
 import { reloadUser } from './handshake.js';
 import {
   newRecord,
@@ -134,6 +134,11 @@ export class SessionLogins implements Logins {
     const stepUp =
       this.#proved.get(request) ?? (scope && (await this.parts.proofs.read(request, scope)));
     return { ...claim, restrictions, token: stepUp ?? own };
+  }
+
+  /** Learns, if it can, whether the provider knows the user of a connection as that opens. */
+  async meetUser(request: HttpRequest): Promise<void> {
+    if (!isFresh(request)) await reloadUser(request, this.parts).catch(() => {});
   }
 
   async refresh(request: HttpRequest): Promise<void> {

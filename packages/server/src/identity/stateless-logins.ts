@@ -8,10 +8,16 @@ import type { Claim, Logins, Notes, VoidLogin } from './logins.js';
 import { releaseProver, unseat } from './prover.js';
 import { seatUser } from './seat.js';
 
+function claimBy(account: Account, token: WebauthnToken): Claim {
+  return { kind: 'claim', account, token, restrictions: restrictionsOf(token), isFresh: true };
+}
+
 /** Keeps a login for one request. The app's own token carries it to the next. */
 export class StatelessLogins implements Logins {
   readonly isStateless = true;
   readonly #claims = new WeakMap<HttpRequest, Claim | VoidLogin | null>();
+  /** What a request has proved by itself, which no token of the app's carries yet. */
+  readonly #own = new WeakMap<HttpRequest, { kind: 'login' | 'stepUp'; token: WebauthnToken }>();
 
   constructor(
     private readonly accounts: Accounts,
@@ -37,7 +43,7 @@ export class StatelessLogins implements Logins {
   async refresh(request: HttpRequest): Promise<void> {
     if (!this.#claims.has(request)) return;
     // Read first, since the handler of another message may need `req.user` in the meantime.
-    const next = (await this.tokens?.read(request)) ?? null;
+    const next = await this.#readAnew(request);
     const known = this.#claims.get(request);
     if (known?.kind === 'claim' && request.user === known.account.user)
       request.user = next?.kind === 'claim' ? next.account.user : undefined;
@@ -47,25 +53,25 @@ export class StatelessLogins implements Logins {
   async logIn({ request }: Exchange, account: Account, token: WebauthnToken): Promise<void> {
     releaseProver(request);
     seatUser(request, account.user);
-    const restrictions = restrictionsOf(token);
-    this.#claims.set(request, { kind: 'claim', account, token, restrictions, isFresh: true });
+    this.#own.set(request, { kind: 'login', token });
+    this.#claims.set(request, claimBy(account, token));
   }
 
   async prove({ request }: Exchange, token: WebauthnToken): Promise<void> {
     const claim = await this.read(request);
-    if (claim?.kind === 'claim') this.#claims.set(request, { ...claim, token });
+    if (claim?.kind !== 'claim') return;
+    this.#own.set(request, { kind: this.#own.get(request)?.kind ?? 'stepUp', token });
+    this.#claims.set(request, { ...claim, token });
   }
 
   async watch(): Promise<void> {}
 
   async disown(request: HttpRequest, fault: VoidLogin): Promise<void> {
-    unseat(request);
-    this.#claims.set(request, fault);
+    this.#end(request, fault);
   }
 
   async logOut(request: HttpRequest): Promise<void> {
-    unseat(request);
-    this.#claims.set(request, null);
+    this.#end(request, null);
   }
 
   readNotes(): Notes {
@@ -73,4 +79,21 @@ export class StatelessLogins implements Logins {
   }
 
   async writeNotes(): Promise<void> {}
+
+  async #readAnew(request: HttpRequest): Promise<Claim | VoidLogin | null> {
+    const own = this.#own.get(request);
+    if (own?.kind === 'login') {
+      const account = await this.accounts.byId(own.token.userId, own.token.rpId);
+      return account && claimBy(account, own.token);
+    }
+    const claim = (await this.tokens?.read(request)) ?? null;
+    const isProved = own && claim?.kind === 'claim' && claim.account.id === own.token.userId;
+    return isProved ? { ...claim, token: own.token } : claim;
+  }
+
+  #end(request: HttpRequest, fault: VoidLogin | null): void {
+    unseat(request);
+    this.#own.delete(request);
+    this.#claims.set(request, fault);
+  }
 }
