@@ -4,8 +4,8 @@ import type { ArgumentsHost, ExecutionContext } from '@nestjs/common';
 import { WebauthnError, configurationError, isObject } from '../../core/src/internal.js';
 import {
   hostnameOf,
+  isHandshake,
   labelRefusal,
-  opensWebSocket,
   refusalInRoute,
   toRefusal,
   type HttpRequest,
@@ -52,7 +52,7 @@ function graphqlCarrier(context: ExecutionContext): Carrier {
     const mend = 'the GraphQL context holds no request. Put it, or the handshake, there as "req".';
     throw configurationError('guards', mend);
   }
-  return opensWebSocket(request) ? asHandshake(request) : { request, isHandshake: false };
+  return isHandshake(request) ? asHandshake(request) : { request, isHandshake: false };
 }
 
 /** Finds the request behind a call, or throws a `WebauthnError` that says why there is none. */

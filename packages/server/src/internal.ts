@@ -31,7 +31,7 @@ export {
 } from './http/passport/strategy.js';
 export { answerTo, presentSuccess } from './http/presenters.js';
 export { labelRefusal, sendReply, setLocation, type Answer } from './http/reply.js';
-export { opensWebSocket } from './identity/handshake.js';
+export { isHandshake } from './identity/handshake.js';
 export { checkProver } from './identity/prover.js';
 export { takeBack } from './identity/provisional.js';
 export { routesOf, signatureOf, type Route } from './http/routes.js';

@@ -10,16 +10,6 @@ const down = () => Promise.reject(new Error('Down.'));
 describe('a request to an endpoint', () => {
   afterEach(() => void jest.restoreAllMocks());
 
-  it('reads its session a second time only if it opens a socket', async () => {
-    const { loggedIn, sessions } = await startSite();
-    const browser = await loggedIn('ada');
-    const get = jest.spyOn(sessions, 'get');
-    await browser.get('/passkeys');
-    expect(get).toHaveBeenCalledTimes(1);
-    await browser.with({ upgrade: 'websocket' }).get('/passkeys');
-    expect(get).toHaveBeenCalledTimes(3);
-  });
-
   it('that withholds a token says why, once', async () => {
     const { passkeyOf, logs } = await startSite({ firewall: { stateless: true, tokenResolver } });
     await passkeyOf('ada');

@@ -145,6 +145,19 @@ describe("a stateless socket's handshake, judged again", () => {
     expect(await identities.callerOf(request)).toEqual({ kind: 'anonymous' });
   });
 
+  it("keeps the step-up of a guard's user, and lends no proof to the next", async () => {
+    const { runtime, user, users } = await startRuntime({ firewall: { stateless: true } });
+    const { identities, logins } = runtime;
+    const request = requestBy(user);
+    await logins.prove({ request }, tokenWith({ loginCredentialKey: null }));
+    await identities.refresh(request);
+    expect([(await identities.callerOf(request)).kind, request.user]).toEqual(['recent', user]);
+    request.user = { sub: 'ada' };
+    expect((await identities.callerOf(request)).kind).toBe('recent');
+    request.user = await users.create({ id: '7', name: 'kim' });
+    expect(await identities.identify(request)).toMatchObject({ account: { id: '7' }, token: null });
+  });
+
   it('keeps its own step-up, while its token names the same user', async () => {
     const { identities, runtime } = await start();
     const request = bearing({ userId: 'ada' });

@@ -176,6 +176,23 @@ describe("a socket's handshake, judged again", () => {
     },
   );
 
+  it('fails with the provider only for a user whom that has known', async () => {
+    const { runtime, user, users } = await startRuntime();
+    const [met, staff] = [requestBy(user), requestBy(user)];
+    await runtime.identities.refresh(met);
+    jest.spyOn(users, 'findById').mockRejectedValue(new Error('No UUID.'));
+    expect(await kindAfterRefresh(runtime, staff)).toBe('loggedIn');
+    await expect(runtime.identities.refresh(met)).rejects.toThrow('No UUID.');
+  });
+
+  it('asks the provider nothing at a host that is no tenant', async () => {
+    const { runtime, user, users } = await startRuntime();
+    const findById = jest.spyOn(users, 'findById');
+    const request = requestBy(user, null, { hostname: 'example.net' });
+    await runtime.identities.refresh(request);
+    expect([request.user, findById.mock.calls]).toEqual([user, []]);
+  });
+
   it("has the provider's user loaded anew, and keeps an object of the app's", async () => {
     const { runtime, user, users } = await startRuntime();
     const [loaded, restored] = [requestBy(user), requestBy(user)];

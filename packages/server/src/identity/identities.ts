@@ -3,7 +3,7 @@ import type { Tenants } from '../tenants/tenants.js';
 import type { Accounts } from '../users/accounts.js';
 import { identityOf, strengthOf, type Caller } from './caller.js';
 import type { GuardUsers } from './guard-users.js';
-import { livesOn } from './handshake.js';
+import { isHandshake } from './handshake.js';
 import { readRecord } from './login-record.js';
 import type { Claim, Identity, Logins } from './logins.js';
 import { followsAnother, holdToProver, type Hold } from './prover.js';
@@ -97,7 +97,7 @@ export class Identities {
 
   /** For a request that the app hands in, which may be a socket's. */
   async refreshIfOld(request: HttpRequest): Promise<void> {
-    if (livesOn(request)) await this.refresh(request);
+    if (isHandshake(request)) await this.refresh(request);
   }
 
   /** Makes the next judgement of a request that lives on read its login anew. */

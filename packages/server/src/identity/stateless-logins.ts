@@ -31,7 +31,7 @@ export class StatelessLogins implements Logins {
     if (tokens && !this.#claims.has(request)) this.#claims.set(request, await tokens.read(request));
     const known = this.#claims.get(request);
     if (known?.kind === 'claim' && tokens) return tokens.seat(request, known);
-    if (known || !request.user) return known ?? null;
+    if (!request.user || (known && !this.#isDisplaced(request, known))) return known ?? null;
     if (tokens) return DISAGREEMENT;
     // With no resolver, a guard of the app's may have set the user.
     const account = this.accounts.describe(request.user);
@@ -80,13 +80,21 @@ export class StatelessLogins implements Logins {
 
   async writeNotes(): Promise<void> {}
 
+  /** Whether a guard of the app's has seated someone else since, for whom this proves nothing. */
+  #isDisplaced({ user }: HttpRequest, known: Claim | VoidLogin): boolean {
+    if (known.kind !== 'claim') return false;
+    return (this.accounts.idOf(user) ?? known.account.id) !== known.account.id;
+  }
+
   async #readAnew(request: HttpRequest): Promise<Claim | VoidLogin | null> {
     const own = this.#own.get(request);
     if (own?.kind === 'login') {
       const account = await this.accounts.byId(own.token.userId, own.token.rpId);
       return account && claimBy(account, own.token);
     }
-    const claim = (await this.tokens?.read(request)) ?? null;
+    // With no resolver, the user was a guard's, and there is nothing to read.
+    if (!this.tokens) return this.#claims.get(request) ?? null;
+    const claim = await this.tokens.read(request);
     const isProved = own && claim?.kind === 'claim' && claim.account.id === own.token.userId;
     return isProved ? { ...claim, token: own.token } : claim;
   }

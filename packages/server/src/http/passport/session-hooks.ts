@@ -2,7 +2,7 @@ import passport from 'passport';
 import { WebauthnError, isObject, messageOf, quote } from '../../../../core/src/internal.js';
 import type { HttpRequest } from '../../contracts/exchange.js';
 import { toRefusal } from '../../flows/refusals.js';
-import { livesOn } from '../../identity/handshake.js';
+import { isHandshake } from '../../identity/handshake.js';
 import { writeRecord } from '../../identity/login-record.js';
 import { SessionLogins } from '../../identity/session-logins.js';
 import { assertSession, hasPassportUser, passportUserOf } from '../../identity/session.js';
@@ -64,7 +64,7 @@ function wrapRestorer(restorer: Restorer): void {
     const { pass, error } = this;
     const fail = (cause: unknown): void => (onFailure(request, cause) ? pass() : error(cause));
     this.error = fail;
-    const goOn = livesOn(request) ? () => sessions.meetUser(request).then(pass) : pass;
+    const goOn = isHandshake(request) ? () => sessions.meetUser(request).then(pass) : pass;
     this.pass = () => void sessions.followResolver(request).then(goOn, fail);
     sessions
       .admit(request)
