@@ -135,12 +135,14 @@ describe("a stateless socket's handshake, judged again", () => {
     ]);
   });
 
-  it('does not get back a login that it has made and ended', async () => {
+  it('does not get back a login that it has ended, even by a message in flight', async () => {
     const { runtime, user } = await startRuntime({ firewall: { stateless: true } });
     const { identities, logins, accounts } = runtime;
     const request = requestBy(undefined);
     await logins.logIn({ request }, accounts.describe(user), tokenWith());
+    const inFlight = identities.refresh(request);
     await logins.logOut(request);
+    await inFlight;
     await identities.refresh(request);
     expect(await identities.callerOf(request)).toEqual({ kind: 'anonymous' });
   });

@@ -2,6 +2,7 @@ import { describe, expect, it, jest } from '@jest/globals';
 import { requestBy, startRuntime, tokenWith } from '../../../../test/support/runtime.js';
 import { Browser, ONE_TENANT, startSite } from '../../../../test/support/site.js';
 import { markFresh } from './fresh-users.js';
+import { newRecord, unrestricted, writeRecord } from './login-record.js';
 
 describe("a user that the app's own middleware has set", () => {
   async function startWith(options) {
@@ -185,7 +186,16 @@ describe("a socket's handshake, judged again", () => {
     await expect(runtime.identities.refresh(met)).rejects.toThrow('No UUID.');
   });
 
-  it('asks the provider nothing at a host that is no tenant', async () => {
+  it("ends with its account at the login's own tenant, whatever host it names", async () => {
+    const { runtime, user, users } = await startRuntime();
+    const request = requestBy(user, null, { hostname: 'example.net' });
+    writeRecord(request, newRecord(unrestricted('ada', 'example.com')));
+    expect(await kindAfterRefresh(runtime, request)).toBe('loggedIn');
+    await users.remove(user);
+    expect(await kindAfterRefresh(runtime, request)).toBe('void');
+  });
+
+  it('asks the provider nothing of a login that was made at no tenant', async () => {
     const { runtime, user, users } = await startRuntime();
     const findById = jest.spyOn(users, 'findById');
     const request = requestBy(user, null, { hostname: 'example.net' });

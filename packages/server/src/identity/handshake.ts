@@ -36,8 +36,9 @@ async function lookUp(
 ): Promise<Account | null | undefined> {
   const id = request.user ? accounts.idOf(request.user) : null;
   if (id === null) return undefined;
-  const here = await validity.tenantOf(request);
-  return here === null ? undefined : accounts.byId(id, here);
+  // A client chooses its host, and one that is no tenant must not shelter a disabled account.
+  const rpId = (await validity.tenantOf(request)) ?? readRecord(request)?.rpId;
+  return rpId ? accounts.byId(id, rpId) : undefined;
 }
 
 /**

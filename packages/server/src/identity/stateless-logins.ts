@@ -42,8 +42,11 @@ export class StatelessLogins implements Logins {
 
   async refresh(request: HttpRequest): Promise<void> {
     if (!this.#claims.has(request)) return;
+    const own = this.#own.get(request);
     // Read first, since the handler of another message may need `req.user` in the meantime.
     const next = await this.#readAnew(request);
+    // Another message may have logged in or out meanwhile.
+    if (this.#own.get(request) !== own) return;
     const known = this.#claims.get(request);
     if (known?.kind === 'claim' && request.user === known.account.user)
       request.user = next?.kind === 'claim' ? next.account.user : undefined;
