@@ -175,6 +175,20 @@ describe("a stateless socket's handshake, judged again", () => {
   });
 });
 
+it.each([true, false])(
+  'counts no step-up for a user who was seated while it ran (stateless: %s)',
+  async (stateless) => {
+    const { runtime, users } = await startRuntime({ firewall: { stateless } });
+    const request = requestBy(await users.create({ id: '7', name: 'kim' }));
+    request.session.save = (done) => done();
+    await runtime.logins.prove({ request, response: {} }, tokenWith({ loginCredentialKey: null }));
+    expect(await runtime.identities.identify(request)).toMatchObject({
+      account: { id: '7' },
+      token: null,
+    });
+  },
+);
+
 describe("another user whom the app's guard has seated", () => {
   it("stays, and gives way to the token's user only at a route with no other guard", async () => {
     const { runtime, users, identities } = await start();

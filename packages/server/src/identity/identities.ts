@@ -57,7 +57,9 @@ export class Identities {
     const { dispute } = claim;
     if (dispute)
       return { kind: 'loggedIn', identity: { account, passkey, token: null, isFresh, dispute } };
-    const token = claim.token && (await validity.proofOf(claim.token, passkey));
+    // A socket's user may have changed while its step-up was being verified.
+    const token =
+      claim.token?.userId === account.id ? await validity.proofOf(claim.token, passkey) : null;
     const identity = await this.#confirmed({ account, passkey, token, isFresh }, here);
     return identity ? { kind: strengthOf(token, recentSeconds), identity } : ENDED;
   }
