@@ -33,6 +33,16 @@ describe('the portal over HTTP', () => {
     expect(racers.map(({ status }) => status).sort()).toEqual([201, 409, 409]);
   });
 
+  it('keeps its only admin from taking their own last passkey', async () => {
+    const { agent } = visitors.find(isAdmin);
+    const users = '/admin/security/user';
+    const found = await agent.get(`${users}/-/devices?search=${visitors.find(isAdmin).me.name}`);
+    const devices = `${users}/${found.body.users[0].id}/devices`;
+    const own = `${devices}/${(await agent.get(devices)).body.credentials[0].key}`;
+    expect((await agent.patch(own).send({ disabled: true })).status).toBe(409);
+    expect((await agent.delete(own)).status).toBe(409);
+  });
+
   it('lets only a verified admin enrol a key for someone else', async () => {
     const enrol = async ({ agent }) =>
       (

@@ -84,7 +84,10 @@ export interface RequestControllerOptions
 export interface CredentialsControllerOptions extends ManagingOptions {
   /** `GET` lists. `PATCH` and `DELETE` take `/:key` after it. */
   path: string;
-  /** Lets a user's last way to log in be removed or disabled. Default: false. */
+  /**
+   * Lets a user's last way to log in be removed or disabled. With `admin`, the caller's own is
+   * still kept. Default: false.
+   */
   allowLastRemoval?: boolean;
   /**
    * Lets those who may use this endpoint also search all users, and see their open links, as the

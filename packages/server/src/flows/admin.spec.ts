@@ -71,6 +71,26 @@ describe("an admin's search", () => {
   });
 });
 
+describe("an admin's endpoint with allowLastRemoval", () => {
+  it.each([
+    [{ admin: true }, {}, 'last_credential'],
+    [{}, { pages: { admin: true } }, 'last_credential'],
+    [{}, {}, 'ok'],
+  ])(
+    "takes a user's last passkey, and with %j and %j the admin's own: %s",
+    async (marks, more, own) => {
+      const endpoints = { 'credentials.admin': { ...marks, allowLastRemoval: true } };
+      const { loggedIn, passkeyOf } = await startSite({ endpoints, ...more });
+      const [ada, root] = [await passkeyOf('ada'), await passkeyOf('root')];
+      const admin = await loggedIn(root);
+      const { credentials } = (await admin.get('/users/root/passkeys')).body;
+      expect(credentials[0].last).toBe(own === 'ok' ? undefined : true);
+      expect((await admin.send('DELETE', `/users/ada/passkeys/${ada.key}`)).code).toBe('ok');
+      expect((await admin.send('DELETE', `/users/root/passkeys/${root.key}`)).code).toBe(own);
+    },
+  );
+});
+
 describe("the endpoint for the admin's page", () => {
   const access = ['ROLE_ADMIN'];
   const named = (path, admin?) => ({

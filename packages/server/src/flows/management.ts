@@ -28,8 +28,12 @@ function withdrawalOf(call: Call, how: Withdrawal['how']): Withdrawal {
   return { how, by: disablerOf(call), account: user?.account ?? null, held };
 }
 
-const rulesOf = ({ runtime, endpoint }: Call): WayInRules =>
-  wayInRules(runtime, endpoint.allowLastRemoval);
+function rulesOf(call: Call): WayInRules {
+  const { runtime, endpoint } = call;
+  // An admin lets others back in, and may have nobody to do that for them.
+  const isAdminsOwn = servesAdmin(runtime, endpoint) && runtime.policy.isOwner(call);
+  return wayInRules(runtime, endpoint.allowLastRemoval && !isAdminsOwn);
+}
 
 /** A disabled account that has left nothing in the store cannot be told from an unknown one. */
 function checkIsKnown({ user, credentials }: Target): void {
