@@ -1,6 +1,6 @@
 import { describe, expect, it } from '@jest/globals';
 import session from 'express-session';
-import { createWebauthn } from 'nestjs-webauthn/express';
+import { createWebauthn, ownPasskeys } from 'nestjs-webauthn/express';
 import { signUp } from 'nestjs-webauthn/testing';
 import passport from 'passport';
 import { loadSettings } from '../../examples/portal/src/settings.js';
@@ -68,6 +68,38 @@ describe('a setting', () => {
     [{ providerNames: { yubikey: 'Key' } }, 'no AAGUID'],
     [{ firewall: { registration: { fields: ['email'] } } }, 'Set enabled: true'],
   ])('%j is met with "%s"', (options, words) => expect(boot({}, options)).toContain(words));
+
+  describe('that lets users enrol a key with which they cannot log in', () => {
+    const profile = { userVerification: 'required' };
+    const registration = { enabled: true };
+    const secondFactor = { enabled: true, profile };
+    const controllers = ownPasskeys();
+
+    it.each([
+      [
+        { authentication: { profile }, registration },
+        'firewall.registration, controllers.creation.mine',
+      ],
+      [{ authentication: { enabled: false }, secondFactor }, 'controllers.creation.mine'],
+    ])('is named with %j, and its mend ends the warning', (firewall, endpoints) => {
+      expect(boot({}, { firewall, controllers })).toContain(`enrolment at ${endpoints} does not`);
+      expect(boot({}, { firewall, controllers, creationProfiles: { default: profile } })).toBe('');
+    });
+
+    it.each([
+      [{ secondFactor }, {}],
+      [{ authentication: { enabled: false } }, {}],
+      [{ authentication: { profile } }, { conditionalCreate: 'always' }],
+    ])('is not seen in %j with the creation profile %j', (firewall, creation) => {
+      expect(boot({}, { firewall, controllers, creationProfiles: { default: creation } })).toBe('');
+    });
+
+    it('is not advised into a second error by a silent upgrade', () => {
+      const creationProfiles = { default: { conditionalCreate: true } };
+      const firewall = { authentication: { profile } };
+      expect(boot({}, { firewall, controllers, creationProfiles })).toContain('of its own');
+    });
+  });
 
   it('that secures another RP ID is named', () => {
     expect(boot({ securedRpIds: ['https://example.com'] })).toContain('securedRpIds does nothing');

@@ -32,7 +32,10 @@ export function mustKeepOne({ how, by, account, held }: Withdrawal, rules: WayIn
 }
 
 /** Whether every way in that this user has demands a passkey that verifies them. */
-function needsVerifying({ hasOtherLogin }: Account, { login, secondFactor }: WayInRules): boolean {
+export function needsVerifying(
+  { hasOtherLogin }: Pick<Account, 'hasOtherLogin'>,
+  { login, secondFactor }: WayInRules,
+): boolean {
   if (login === 'any') return false;
   return hasOtherLogin || login === 'off' ? secondFactor === 'verifying' : true;
 }

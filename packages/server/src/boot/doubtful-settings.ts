@@ -1,7 +1,9 @@
+import { needsVerifying } from '../access/way-in.js';
 import { profileOf } from '../config/endpoint-profile.js';
 import { ceremonyOf } from '../config/endpoints.js';
 import { aaguidIn } from '../credentials/providers.js';
 import type { Runtime } from '../flows/runtime.js';
+import { wayInRules } from '../flows/withdrawal.js';
 
 type Settings = Pick<Runtime, 'options' | 'endpoints'>;
 
@@ -52,7 +54,23 @@ function* withoutEffect({ options }: Settings): Generator<string> {
   }
 }
 
+function* lockingOut(settings: Settings): Generator<string> {
+  if (!needsVerifying({ hasOtherLogin: false }, wayInRules(settings))) return;
+  const lax = settings.endpoints.filter((one) => {
+    if (!one.optionsPath || ceremonyOf(one) !== 'registration') return false;
+    const { userVerification, conditionalCreate } = profileOf(settings.options, one);
+    // A silent upgrade shows no verification, but its password manager verifies at a login.
+    return userVerification !== 'required' && conditionalCreate !== 'always';
+  });
+  if (lax.length === 0) return;
+  yield (
+    `Logging in requires user verification, and enrolment at ${lax.map(({ key }) => key).join(', ')} does not. ` +
+    "A user whose only key has no PIN is locked out. Set userVerification: 'required' in the creation profiles, " +
+    "and give any silent upgrade an endpoint of its own with conditionalCreate: 'always'."
+  );
+}
+
 /** Settings that are allowed, and hardly what the app means. */
 export function doubtsAbout(settings: Settings): Set<string> {
-  return new Set([...unitsMistaken(settings), ...withoutEffect(settings)]);
+  return new Set([...unitsMistaken(settings), ...withoutEffect(settings), ...lockingOut(settings)]);
 }

@@ -85,8 +85,8 @@ export interface CredentialsControllerOptions extends ManagingOptions {
   /** `GET` lists. `PATCH` and `DELETE` take `/:key` after it. */
   path: string;
   /**
-   * Lets a user's last way to log in be removed or disabled. With `admin`, the caller's own is
-   * still kept. Default: false.
+   * Lets a user's last way to log in be removed or disabled. With `admin`, a caller whom the
+   * module knows still keeps their own. Default: false.
    */
   allowLastRemoval?: boolean;
   /**
