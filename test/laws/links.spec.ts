@@ -1,10 +1,11 @@
 import { setTimeout } from 'node:timers/promises';
-import { expect, it } from '@jest/globals';
+import { describe, expect, it, jest } from '@jest/globals';
 import { MemoryStore, MemoryUserProvider } from 'nestjs-webauthn';
 import { signUp } from 'nestjs-webauthn/testing';
+import { outage } from '../safety/steps.js';
 import { device } from '../support/app.js';
 import { A, B, deviceAt, relyingParty } from '../support/tenants.js';
-import { admin, enrol, paths, startShop } from './shop.js';
+import { admin, enrol, enter, own, paths, setDisabled, startShop, stepUp } from './shop.js';
 
 const tokenOf = ({ url }) => url.split('#token=')[1];
 const originOf = (host) => relyingParty.tenants.find(({ id }) => id === host).origins[0];
@@ -90,3 +91,73 @@ it.each(['admin removes', 'admin replaces', 'link replaces'])(
     expect(await redeem(spare)).toBe('403 link_invalid');
   },
 );
+
+describe('a link that a thief issued', () => {
+  const settings = {
+    counterChecker: { checkCounter: ({ regressed }) => (regressed ? 'disable' : 'accept') },
+    more: { links: { mine: { ...own, path: '/my-links' } } },
+  };
+  const issue = async (agent, path = '/my-links') =>
+    tokenOf((await agent.post(path).expect(201)).body);
+  const redeem = (shop, token) => enrol(shop.browser(), device(), { resultPath: '/enrol', token });
+  const counting = (signCount) => ({ overrides: { signCount } });
+
+  /** Has the store answer this write, and fail to list links from then on. */
+  function failAfter({ store }, write) {
+    const done = jest.spyOn(store, write);
+    const list = store.listLinks.bind(store);
+    jest
+      .spyOn(store, 'listLinks')
+      .mockImplementation((...input) => (done.mock.calls.length > 0 ? outage() : list(...input)));
+  }
+
+  it('with a password ends when the owner enables their passkey again', async () => {
+    const shop = await startShop(settings);
+    const ada = await shop.member('ada');
+    await setDisabled(ada.agent, `/keys/${ada.first}`, true);
+    const token = await issue(await shop.byPassword(ada.id));
+    await setDisabled(await shop.byPassword(ada.id), `/keys/${ada.first}`, false);
+    expect(await redeem(shop, token)).toBe('403 link_invalid');
+  });
+
+  it("with a password ends though the store fails just after the owner's enrolment", async () => {
+    const shop = await startShop(settings);
+    const { id } = await shop.users.create({ name: 'bob' });
+    const token = await issue(await shop.byPassword(id));
+    failAfter(shop, 'addCredential');
+    expect(await enrol(await shop.byPassword(id))).toBe('503 store_unavailable');
+    expect(await redeem(shop, token)).toBe('403 link_invalid');
+  });
+
+  it("with a password ends though it fails just after a key's first verification", async () => {
+    const shop = await startShop(settings);
+    const ada = await shop.member('ada', { userVerified: false });
+    const token = await issue(await shop.byPassword(ada.id));
+    failAfter(shop, 'recordUse');
+    const withPin = { overrides: { userVerified: true } };
+    expect(await stepUp(ada.agent, ada.key, withPin)).toBe('503 store_unavailable');
+    expect(await redeem(shop, token)).toBe('403 link_invalid');
+  });
+
+  it('with a copied key ends though it fails just after the counter alarm', async () => {
+    const shop = await startShop(settings);
+    const [root, thief] = [await shop.member('root', { roles: ['ROLE_ADMIN'] }), shop.browser()];
+    await enter(thief, root.key, counting(5));
+    const token = await issue(thief, `/users/${(await shop.member('ada')).id}/links`);
+    failAfter(shop, 'setCredentialDisabled');
+    expect(await enter(shop.browser(), root.key, counting(2))).toBe('503 store_unavailable');
+    expect(await redeem(shop, token)).toBe('403 link_invalid');
+  });
+
+  it("is the only one to end: a locked key's further alarms spare its owner's later links", async () => {
+    const shop = await startShop(settings);
+    const [ada, spare] = [await shop.member('ada'), device()];
+    await enrol(ada.agent, spare);
+    await enter(shop.browser(), ada.key, counting(5));
+    await enter(ada.agent, spare);
+    await shop.service.disableCredential(ada.id, ada.first);
+    const token = await issue(ada.agent);
+    expect(await enter(shop.browser(), ada.key, counting(2))).toBe('401 counter_refused');
+    expect(await redeem(shop, token)).toBe('201');
+  });
+});

@@ -208,6 +208,13 @@ export class Model {
     return !account.hasPassword || (isOwner && !leavesNone);
   }
 
+  /** A password alone may have issued them. */
+  endOwnLinks(account: Account): void {
+    for (const link of this.links) {
+      if (link.account === account && link.issuer === account) link.isSpent = true;
+    }
+  }
+
   /** Gives the holder a new cookie or token. Only a store can take the old one from its copies. */
   hand(holder: Holder, ticket: Ticket): void {
     if (this.keeping === 'store') holder.ticket.isRenewed = true;

@@ -152,9 +152,7 @@ export class World {
     const answer = await client.ceremony(account.tenant, path, respond, extra);
     assert.ok(!answer.body.bearer, 'Proof belongs to its prover: an enrolment handed out a token.');
     if (answer.status < 300) {
-      for (const link of this.model.isProtected(account) ? [] : this.model.links) {
-        if (link.account === account && link.issuer === account) link.isSpent = true;
-      }
+      if (!this.model.isProtected(account)) this.model.endOwnLinks(account);
       const passkey: Passkey = {
         account,
         verifies,

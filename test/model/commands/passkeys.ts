@@ -57,9 +57,10 @@ export async function change(
   if (!world.judge(`${how} by ${role}`, verdict, answer)) return;
 
   if (account.isDisabled) world.reach('allowed: cleaning up a disabled account');
+  const wasEnabled = passkey.state === 'enabled';
   const disabled = isOwner && passkey.state !== 'locked' ? 'paused' : 'locked';
   passkey.state = ({ enable: 'enabled', remove: 'removed', disable: disabled } as const)[how];
-  if (how === 'enable') return;
+  if (how === 'enable') return wasEnabled ? undefined : world.model.endOwnLinks(account);
   passkey.withdrawnAt = Date.now();
   for (const link of world.model.links) {
     const isSpare = link.account === account && link.at < (passkey.enrolledAt ?? 0);

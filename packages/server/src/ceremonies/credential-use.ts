@@ -8,6 +8,7 @@ import type { Events } from '../contracts/events.js';
 import type { Logger } from '../contracts/logger.js';
 import type { StoredCredential, WebauthnStore } from '../contracts/store.js';
 import type { CredentialChanges } from '../credentials/changes.js';
+import { isLocked } from '../store/rules.js';
 import { eventOf, type Visit } from './visit.js';
 
 /** Follows what an assertion does to its credential. */
@@ -36,7 +37,8 @@ export class CredentialUses {
           const anomaly = { userId, credential, signCount, refused };
           events.emit('webauthn.counter.anomaly', { ...eventOf(visit), ...anomaly });
         }
-        if (verdict === 'disable') {
+        // The holder of a locked key could otherwise end its owner's links again and again.
+        if (verdict === 'disable' && !isLocked(credential)) {
           const change = { actor: eventOf(visit), owner: credential, key: credential.key };
           await changes.setDisabled(change, { disabled: true, keepOne: false, by: 'counter' });
         }
@@ -54,14 +56,14 @@ export class CredentialUses {
       backupEligible: signedEligible,
     }: AuthenticationResult<StoredCredential>,
   ): Promise<{ credential: StoredCredential; heldIds: string[] }> {
-    const { store, events, logger } = this.parts;
+    const { store, changes, events, logger } = this.parts;
     const { key, userId, signCount, backupEligible, backupState, uvInitialized } = verified;
     const use = { signCount, backupEligible, backupState, uvInitialized, lastUsedAt: Date.now() };
-    const heldIds = await store.recordUse(key, use);
+    const write = (): Promise<string[] | null> => store.recordUse(key, use);
+    const heldIds = await (uvInitialized && !before.uvInitialized
+      ? changes.protect({ actor: eventOf(visit), owner: before }, write)
+      : write());
     if (!heldIds) throw new WebauthnError('credential_disabled');
-    if (uvInitialized && !before.uvInitialized) {
-      await this.parts.changes.noteFirstVerification({ actor: eventOf(visit), owner: before, key });
-    }
 
     const credential = { ...verified, ...use };
     const event = { userId, credential, ...eventOf(visit) };

@@ -10,7 +10,7 @@ import type {
   WebauthnStore,
 } from '../contracts/store.js';
 import { isKey } from '../store/keys.js';
-import { judgeWithdrawal } from '../store/rules.js';
+import { judgeStateChange, judgeWithdrawal } from '../store/rules.js';
 import type { Links } from './links.js';
 
 /** One of a user's credentials, and who is changing it. */
@@ -45,11 +45,16 @@ export class CredentialChanges {
 
   async setDisabled(change: Change, state: StateChange): Promise<void> {
     const { owner, key } = change;
-    await this.#apply(change, state.disabled ? 'disabled' : 'enabled', () =>
-      this.parts.store.setCredentialDisabled(owner, key, state),
-    );
-    if (!state.disabled) return;
-    const passkey = (await this.#heldBy(owner)).find((one) => one.key === key);
+    const held = await this.#heldBy(owner);
+    const passkey = held.find((one) => one.key === key);
+    const write = (): Promise<void> =>
+      this.#apply(change, state.disabled ? 'disabled' : 'enabled', () =>
+        this.parts.store.setCredentialDisabled(owner, key, state),
+      );
+    const isDue = judgeStateChange(held, key, state) === 'done';
+    if (!state.disabled) return isDue && passkey?.disabled ? this.protect(change, write) : write();
+    if (isDue) await this.endLinks(change, { by: state.by, passkey });
+    await write();
     await this.endLinks(change, { by: state.by, passkey });
   }
 
@@ -64,9 +69,20 @@ export class CredentialChanges {
     await this.endLinks(change, { by, passkey });
   }
 
-  /** A passkey has verified its user for the first time, so a link that a password got must end. */
-  noteFirstVerification({ actor, owner }: Change): Promise<void> {
-    return this.parts.links.revokeIssuedBy(actor, owner, { ownOnly: true });
+  /**
+   * Makes a write that may give an account its protection. A link that its password got must end:
+   * before the write in case of an outage after it, and afterwards in case of a race.
+   */
+  async protect<Result>(
+    { actor, owner }: Omit<Change, 'key'>,
+    write: () => Promise<Result>,
+    spare?: string,
+  ): Promise<Result> {
+    const { links } = this.parts;
+    await links.revokeIssuedBy(actor, owner, { ownOnly: true, spare });
+    const result = await write();
+    await links.revokeIssuedBy(actor, owner, { ownOnly: true, spare });
+    return result;
   }
 
   announce({ actor, owner, key }: Change, change: Kind): void {
@@ -78,8 +94,7 @@ export class CredentialChanges {
 
   /**
    * Revokes the links that the holder of a withdrawn passkey may have, but for the one to `spare`.
-   * A removal cannot be tried again, so an outage after it would leave them for good: it calls this
-   * before the write too.
+   * An outage after the withdrawal would leave them for good, so this is called before it too.
    */
   async endLinks(
     { actor, owner }: Change,

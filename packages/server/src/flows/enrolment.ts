@@ -11,7 +11,7 @@ import { mismatch } from '../ceremonies/pending.js';
 import type { CreationCeremony, VerifiedRegistration } from '../ceremonies/registrations.js';
 import { eventOf, type Started } from '../ceremonies/visit.js';
 import type { CeremonyResult } from '../contracts/handlers.js';
-import type { StoredCredential } from '../contracts/store.js';
+import type { NewCredential, StoredCredential } from '../contracts/store.js';
 import type { Call, Flow } from './runtime.js';
 import { activeTargetOf } from './target.js';
 import { keepWayIn, wayInRules } from './withdrawal.js';
@@ -83,6 +83,24 @@ async function beginReplacing(
   };
 }
 
+async function addTo(
+  call: Call,
+  entry: NewCredential,
+  replaces: string | undefined,
+): Promise<void> {
+  const { store, limits, events } = call.runtime;
+  const [{ link }, limit] = [activeTargetOf(call), limits.credentialsPerUser];
+  const outcome = await store.addCredential(entry, { limit, replaces, link: link?.key });
+  if (outcome === 'too_many_credentials') throw tooMany(limit);
+  if (outcome !== 'added') throw new WebauthnError(outcome);
+
+  const { credential } = entry;
+  announceRegistration(call, credential);
+  if (!link) return;
+  const redeemed = { userId: link.userId, credential, key: link.key, issuerId: link.actorId };
+  events.emit('webauthn.link.redeemed', { ...eventOf(call), ...redeemed });
+}
+
 async function enrol(call: Call, registration: VerifiedRegistration): Promise<CeremonyResult> {
   const { runtime, identity, signals } = call;
   const target = activeTargetOf(call);
@@ -96,20 +114,11 @@ async function enrol(call: Call, registration: VerifiedRegistration): Promise<Ce
   const { credential } = entry;
   const replaced = target.credentials.find(({ key }) => key === replaces);
   const finishReplacing = replaced && (await beginReplacing(call, replaced, credential));
-  const limit = runtime.limits.credentialsPerUser;
-  const outcome = await runtime.store.addCredential(entry, { limit, replaces, link: link?.key });
-  if (outcome === 'too_many_credentials') throw tooMany(limit);
-  if (outcome !== 'added') throw new WebauthnError(outcome);
-
-  announceRegistration(call, credential);
-  if (link) {
-    const redeemed = { userId, credential, key: link.key, issuerId: link.actorId };
-    runtime.events.emit('webauthn.link.redeemed', { ...eventOf(call), ...redeemed });
-  }
-  if (finishReplacing) await finishReplacing();
-  else if (target.standing !== 'protected') {
-    await runtime.links.revokeIssuedBy(eventOf(call), owner, { ownOnly: true });
-  }
+  const add = (): Promise<void> => addTo(call, entry, replaces);
+  await (replaced || target.standing === 'protected'
+    ? add()
+    : runtime.changes.protect({ actor: eventOf(call), owner }, add, link?.key));
+  await finishReplacing?.();
   const { extensions } = registration;
   return { user: account.user, credential, token: identity?.token ?? null, extensions, signals };
 }
