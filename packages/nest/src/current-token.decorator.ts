@@ -7,7 +7,7 @@ import {
 } from '@nestjs/common';
 import type { WebauthnToken } from '../../server/src/internal.js';
 import { RUNTIME, type RuntimeSource } from './runtime.token.js';
-import { judge } from './transport.js';
+import { checkSeats, judge } from './transport.js';
 
 const TAKES_TOKEN = Symbol.for('nestjs-webauthn.takes-token');
 
@@ -18,7 +18,13 @@ class TokenPipe implements PipeTransform {
 
   async transform(getContext: () => ExecutionContext): Promise<WebauthnToken | null> {
     const runtime = await this.runtime();
-    return judge(runtime, getContext(), ({ request }) => runtime.gate.tokenOf(request));
+    const context = getContext();
+    return judge(runtime, context, async ({ request }) => {
+      const token = await runtime.gate.tokenOf(request);
+      // It is read after the last guard.
+      if (token) await checkSeats(context, request);
+      return token;
+    });
   }
 }
 

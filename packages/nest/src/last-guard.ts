@@ -2,11 +2,11 @@ import { Inject, Injectable, type CanActivate, type ExecutionContext } from '@ne
 import { GUARDS_METADATA, METHOD_METADATA } from '@nestjs/common/constants.js';
 import { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import { WebauthnError } from '../../core/src/internal.js';
-import { checkProver, type HttpRequest } from '../../server/src/internal.js';
+import type { HttpRequest } from '../../server/src/internal.js';
 import { controllersIn, providersIn } from './controllers.js';
 import { enhancersOn } from './enhance.js';
 import { logger } from './guarding.js';
-import { carrierOf, refusalFor } from './transport.js';
+import { carrierOf, checkSeats, refusalFor } from './transport.js';
 
 /** What marks a method as a route, a resolver, or the handler of a socket's message. */
 const HANDLERS = [
@@ -31,7 +31,7 @@ function requestOf(context: ExecutionContext): HttpRequest | null {
 const GUARD: CanActivate = {
   canActivate(context) {
     const request = requestOf(context);
-    const checking = request && checkProver(request);
+    const checking = request && checkSeats(context, request);
     if (!checking) return true;
     return checking.then(
       () => true,

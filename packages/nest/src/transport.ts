@@ -3,6 +3,7 @@ import { TLSSocket } from 'node:tls';
 import type { ArgumentsHost, ExecutionContext } from '@nestjs/common';
 import { WebauthnError, configurationError, isObject } from '../../core/src/internal.js';
 import {
+  checkProver,
   hostnameOf,
   isHandshake,
   labelRefusal,
@@ -64,6 +65,25 @@ export function carrierOf(context: ExecutionContext): Carrier {
   if (isRequest(request)) return asHandshake(request);
   const mend = 'the WebSocket adapter gives no handshake. Put it on the client as "request".';
   throw configurationError('guards', mend);
+}
+
+/** Where guards keep their user when the request is out of their way: on a socket's client, or in a GraphQL context. */
+const SEATS: Partial<Record<string, { argument: number; paths: string[] }>> = {
+  ws: { argument: 0, paths: ['user', 'data.user', 'handshake.user'] },
+  graphql: { argument: -2, paths: ['user', 'req.user', 'extra.user', 'req.extra.user'] },
+};
+
+/** Rejects if the app has seated another user for this call than the one whose passkey has passed. */
+export function checkSeats(
+  context: ExecutionContext,
+  request: HttpRequest,
+): Promise<void> | undefined {
+  const seats = SEATS[context.getType()];
+  const holder: unknown = seats && context.getArgs().at(seats.argument);
+  return checkProver(
+    request,
+    seats?.paths.map((path) => memberAt(holder, path)),
+  );
 }
 
 /** What to throw, so that the caller gets the error's code over this transport. */

@@ -27,7 +27,7 @@ const grantees = new WeakMap<object, string>();
 const provers = new WeakMap<object, Prover>();
 
 const REPLACED =
-  "A guard that ran after the module's has put another user at req.user than the one whose passkey was checked. " +
+  "A guard that ran after the module's has put another user at req.user, or in the call's context, than the one whose passkey was checked. " +
   "Have both read the same login. To stand in for a user, change req.user in the route's handler.";
 
 export function noteGrantee(request: HttpRequest, userId: string): void {
@@ -82,13 +82,19 @@ async function compare(request: HttpRequest, prover: Prover, users: unknown[]): 
   if (prover.wasReplaced) throw new WebauthnError('not_authenticated', REPLACED);
 }
 
-/** Rejects if someone else has taken the prover's place. The faces ask before a route runs. */
-export function checkProver(request: HttpRequest): Promise<void> | undefined {
+/**
+ * Rejects if someone else has taken the prover's place. The faces ask before a route runs.
+ * `elsewhere` holds the users that the app has seated in other places than the request.
+ */
+export function checkProver(
+  request: HttpRequest,
+  elsewhere: unknown[] = [],
+): Promise<void> | undefined {
   const raw = rawOf(request);
   const prover = provers.get(raw);
   if (!prover) return undefined;
   const seated = raw === request ? [request.user] : [raw.user, request.user];
-  const unknown = [...(prover.unseated ?? []), ...seated].filter(
+  const unknown = [...(prover.unseated ?? []), ...seated, ...elsewhere].filter(
     (user) => user && user !== prover.user,
   );
   return unknown.length > 0 || prover.wasReplaced ? compare(request, prover, unknown) : undefined;
