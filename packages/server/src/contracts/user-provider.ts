@@ -12,8 +12,8 @@ export interface UserDescription {
   /** What `ROLE_*` attributes are checked against. */
   roles?: readonly string[];
   /**
-   * Whether the user can log in without a passkey, and so may remove their last one. Default:
-   * false.
+   * Whether the user can log in without a passkey, and so may remove their last one. A password
+   * that always needs a second factor does not count. Default: false.
    */
   hasOtherLogin?: boolean;
 }
