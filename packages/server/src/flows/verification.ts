@@ -69,8 +69,7 @@ export const finishVerification: Flow<CeremonyResult> = {
     if (!shown.userVerified && identity.token?.userVerified)
       return { ...result, token: identity.token };
     const token = { ...shown, loginCredentialKey: identity.passkey };
-    await runtime.logins.prove(call, token);
-    return { ...result, token };
+    return { ...result, token: await runtime.logins.prove(call, token) };
   },
 };
 

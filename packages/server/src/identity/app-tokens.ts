@@ -5,7 +5,7 @@ import { isToken, type ResolvedToken, type TokenResolver } from '../contracts/to
 import type { Tenants } from '../tenants/tenants.js';
 import type { Accounts } from '../users/accounts.js';
 import { isId, type GuardUsers } from './guard-users.js';
-import { readRecord, restrictionsOf, unrestricted } from './login-record.js';
+import { readRecord, restrictionsOf, unrestricted, type Restrictions } from './login-record.js';
 import type { Claim, VoidLogin } from './logins.js';
 import { hasPassportUser } from './session.js';
 import { ENDED, FOREIGN } from './validity.js';
@@ -28,6 +28,11 @@ export function namesUser(resolved: ResolvedToken | null | undefined): boolean {
   return isId(resolved?.userId);
 }
 
+function restrictionsIn({ userId, token, rpId }: ResolvedToken): Restrictions | null {
+  if (isToken(token)) return restrictionsOf(token);
+  return rpId === undefined ? null : unrestricted(String(userId), rpId);
+}
+
 /** The login that one of the app's tokens claims at the tenant `here`. */
 export async function claimOf(
   accounts: Accounts,
@@ -41,8 +46,7 @@ export async function claimOf(
   if (!account || (token !== null && !(isToken(token) && token.userId === account.id)))
     return ENDED;
 
-  const named = rpId === undefined ? null : unrestricted(account.id, rpId);
-  const restrictions = token ? restrictionsOf(token) : named;
+  const restrictions = restrictionsIn({ userId: account.id, token, rpId });
   return { kind: 'claim', account, token, restrictions, isFresh: true };
 }
 
@@ -82,6 +86,13 @@ export class AppTokens {
     return this.resolve(
       viewOf(request, { session, headers: { ...request.headers, authorization: undefined } }),
     );
+  }
+
+  /** What ties down the request's token, unless that is known to be another's than this user's. */
+  async restrictionsFor(request: HttpRequest, userId: string | null): Promise<Restrictions | null> {
+    const resolved = await this.resolve(request);
+    if (!resolved || resolved === 'failed') return null;
+    return userId === null || userId === String(resolved.userId) ? restrictionsIn(resolved) : null;
   }
 
   async read(request: HttpRequest): Promise<Claim | VoidLogin | null> {

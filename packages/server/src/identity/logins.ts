@@ -61,8 +61,8 @@ export interface Logins {
   /** Drops what was read for a request that lives on, as a socket's handshake does. */
   refresh(request: HttpRequest): Promise<void>;
   logIn(exchange: Exchange, account: Account, token: WebauthnToken): Promise<void>;
-  /** Gives the facts of a step-up to the client that made it, and to no copy of its login. */
-  prove(exchange: Exchange, token: WebauthnToken): Promise<void>;
+  /** Gives the facts of a step-up to the client that made it, and to no copy of its login. Returns them as they count. */
+  prove(exchange: Exchange, token: WebauthnToken): Promise<WebauthnToken>;
   /** Keeps an eye on a request to any route, in case it logs out behind our back. */
   watch(request: HttpRequest): Promise<void>;
   /** Takes a login that does not count off the request. */

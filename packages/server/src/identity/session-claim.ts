@@ -1,10 +1,12 @@
 import type { HttpRequest } from '../contracts/exchange.js';
+import { isToken } from '../contracts/token.js';
 import type { Accounts } from '../users/accounts.js';
 import { DISAGREEMENT, type AppTokens } from './app-tokens.js';
 import { isFresh } from './fresh-users.js';
+import type { LoginRecord } from './login-record.js';
 import type { Claim, VoidLogin } from './logins.js';
 import type { SessionRecords } from './session-records.js';
-import { hasPassportUser } from './session.js';
+import { hasPassportUser, sessionIdOf } from './session.js';
 
 interface Parts {
   accounts: Accounts;
@@ -26,4 +28,15 @@ export async function readClaim(
     hasPassportUser(request) && (records.heldBy(request)?.userId ?? account.id) === account.id;
   if (tokens && !isRestored) return DISAGREEMENT;
   return { kind: 'claim', account, token: null, restrictions: null, isFresh: isFresh(request) };
+}
+
+/** Adds what the session remembers: the login's restrictions, and its proof if that is this user's. */
+export function withRecord(request: HttpRequest, claim: Claim, record: LoginRecord | null): Claim {
+  const isOwn =
+    record?.token?.userId === claim.account.id && record.sessionId === sessionIdOf(request);
+  const token = isOwn && isToken(record.token) ? record.token : claim.token;
+  // Where the app's token and the session both restrict, the one that names a passkey is stricter.
+  const restrictions =
+    record?.passkey && !claim.restrictions?.passkey ? record : (claim.restrictions ?? record);
+  return { ...claim, restrictions, token };
 }

@@ -2,7 +2,7 @@ import { WebauthnError } from '../../../core/src/internal.js';
 import type { Exchange, HttpRequest } from '../contracts/exchange.js';
 import { addCookie } from '../contracts/headers.js';
 import type { Logger } from '../contracts/logger.js';
-import { isToken, type WebauthnToken } from '../contracts/token.js';
+import type { WebauthnToken } from '../contracts/token.js';
 import type { Account } from '../contracts/user-provider.js';
 import { withDeadline } from '../store/deadline.js';
 import type { Tenants } from '../tenants/tenants.js';
@@ -24,17 +24,17 @@ import { scopeOf, type ProofCookie } from './proof-cookie.js';
 import { releaseProver, releaseTokenHold, unseat } from './prover.js';
 import { untilAnswered } from './provisional.js';
 import { seatUser } from './seat.js';
-import { readClaim } from './session-claim.js';
+import { readClaim, withRecord } from './session-claim.js';
 import type { SessionRecords } from './session-records.js';
 import {
   assertPassport,
   assertSession,
   hasPassport,
   hasPassportUser,
-  sessionIdOf,
   writeSession,
   type SessionRequest,
 } from './session.js';
+import { standInOf } from './stand-in.js';
 import { discardSession, emptySession, isStored } from './stored-session.js';
 import { warnOfUnsentCookie } from './unsent-cookie.js';
 import { ENDED, FOREIGN, type Validity } from './validity.js';
@@ -77,10 +77,14 @@ export class SessionLogins implements Logins {
     return !fault;
   }
 
-  /** Takes the user off a request whose login the app has ended in its own way. */
-  async followResolver(request: HttpRequest): Promise<void> {
-    const fault = await this.parts.records.followResolver(request);
-    if (fault) this.#setAside(request, fault);
+  /** Takes the user off a request whose login the app has ended, or whose stand-in it has disabled. */
+  async followApp(request: HttpRequest): Promise<void> {
+    const { records, accounts } = this.parts;
+    const fault = await records.followResolver(request);
+    if (fault) return this.#setAside(request, fault);
+    const standIn = standInOf(request, accounts);
+    if (standIn && !(await accounts.byId(standIn.userId, standIn.rpId)))
+      await this.#turnAway(request, ENDED);
   }
 
   /** The request goes on with no user, and whatever needs one gets this error. */
@@ -107,10 +111,10 @@ export class SessionLogins implements Logins {
   }
 
   async read(request: HttpRequest): Promise<Claim | VoidLogin | null> {
+    if (!this.#faults.has(request)) await this.followApp(request);
     const fault = this.#faults.get(request);
     if (fault instanceof WebauthnError) throw fault;
     if (fault) return fault;
-    await this.followResolver(request);
     const claim = await readClaim(request, this.parts);
     if (claim?.kind !== 'claim') return claim;
 
@@ -119,21 +123,12 @@ export class SessionLogins implements Logins {
       await this.disown(request, ENDED);
       return ENDED;
     }
-    const isOwn =
-      record?.token?.userId === claim.account.id && record.sessionId === sessionIdOf(request);
-    const own = isOwn && isToken(record.token) ? record.token : claim.token;
-    // Where the app's token and the session both restrict, the one that names a passkey is stricter.
-    const restrictions =
-      record?.passkey && !claim.restrictions?.passkey ? record : (claim.restrictions ?? record);
-    const scope = scopeOf(
-      request,
-      await this.parts.validity.tenantOf(request),
-      claim.account.id,
-      restrictions,
-    );
+    const known = withRecord(request, claim, record);
+    const here = await this.parts.validity.tenantOf(request);
+    const scope = scopeOf(request, here, claim.account.id, known.restrictions);
     const stepUp =
       this.#proved.get(request) ?? (scope && (await this.parts.proofs.read(request, scope)));
-    return { ...claim, restrictions, token: stepUp ?? own };
+    return stepUp ? { ...known, token: stepUp } : known;
   }
 
   /** Learns, if it can, whether the provider knows the user of a connection as that opens. */
@@ -188,10 +183,10 @@ export class SessionLogins implements Logins {
   }
 
   async watch(request: HttpRequest): Promise<void> {
-    await this.followResolver(request);
+    // An outage must not break a route that needs no login. Whatever needs one asks again.
+    await this.followApp(request).catch(() => {});
     const { records, validity } = this.parts;
     const record = records.heldBy(request) ? null : readRecord(request);
-    // An outage must not break a route that needs no login.
     const fault =
       record &&
       (records.hasEnded(record) ? ENDED : await validity.faultOf(record, null).catch(() => null));
@@ -199,7 +194,7 @@ export class SessionLogins implements Logins {
     this.#hold(request);
   }
 
-  async prove({ request, response }: Exchange, token: WebauthnToken): Promise<void> {
+  async prove({ request, response }: Exchange, token: WebauthnToken): Promise<WebauthnToken> {
     const { records, proofs } = this.parts;
     assertSession(request);
     // A login that is not Passport's needs something to tie the proof to, which ends with it.
@@ -219,6 +214,7 @@ export class SessionLogins implements Logins {
         undo: () => (this.#proved.delete(request), restore()),
       },
     );
+    return token;
   }
 
   async disown(request: HttpRequest, fault: VoidLogin): Promise<void> {

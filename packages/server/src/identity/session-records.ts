@@ -208,8 +208,19 @@ export class SessionRecords {
     const held = this.#held.get(request);
     const isAnother =
       !held || (!isAgain && userId !== null && held.userId !== null && userId !== held.userId);
-    if (isAnother) return newRecord(unrestricted(userId, await this.validity.tenantOf(request)));
+    // The user may have come by one of the app's tokens, and not by this session.
+    const carried =
+      !isAnother && held.passkey ? null : await this.tokens?.restrictionsFor(request, userId);
+    if (isAnother)
+      return newRecord(carried ?? unrestricted(userId, await this.validity.tenantOf(request)));
     const state = this.hasEnded(held) ? 'ended' : held.state;
-    return { ...held, userId: held.userId ?? userId, stamp: randomUUID(), state, token: null };
+    return {
+      ...held,
+      userId: held.userId ?? userId,
+      ...carried,
+      stamp: randomUUID(),
+      state,
+      token: null,
+    };
   }
 }

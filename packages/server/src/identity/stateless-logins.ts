@@ -60,11 +60,16 @@ export class StatelessLogins implements Logins {
     this.#claims.set(request, claimBy(account, token));
   }
 
-  async prove({ request }: Exchange, token: WebauthnToken): Promise<void> {
+  async prove({ request }: Exchange, shown: WebauthnToken): Promise<WebauthnToken> {
+    // With no resolver, nothing says which passkey made the login. Some passkey must be able to end it.
+    const token = this.tokens
+      ? shown
+      : { ...shown, loginCredentialKey: shown.loginCredentialKey ?? shown.credentialKey };
     const claim = await this.read(request);
-    if (claim?.kind !== 'claim') return;
+    if (claim?.kind !== 'claim') return token;
     this.#own.set(request, { kind: this.#own.get(request)?.kind ?? 'stepUp', token });
     this.#claims.set(request, { ...claim, token });
+    return token;
   }
 
   async watch(): Promise<void> {}

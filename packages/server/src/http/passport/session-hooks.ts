@@ -65,7 +65,7 @@ function wrapRestorer(restorer: Restorer): void {
     const fail = (cause: unknown): void => (onFailure(request, cause) ? pass() : error(cause));
     this.error = fail;
     const goOn = isHandshake(request) ? () => sessions.meetUser(request).then(pass) : pass;
-    this.pass = () => void sessions.followResolver(request).then(goOn, fail);
+    this.pass = () => void sessions.followApp(request).then(goOn, fail);
     sessions
       .admit(request)
       .then((isAdmitted) => (isAdmitted ? authenticate.call(this, request, options) : pass()))
