@@ -5,7 +5,7 @@ import {
   UnauthorizedException,
   type ExecutionContext,
 } from '@nestjs/common';
-import { WebauthnError, configurationError } from '../../core/src/internal.js';
+import { configurationError, type WebauthnError } from '../../core/src/internal.js';
 import {
   forbidCaching,
   labelRefusal,
@@ -54,14 +54,4 @@ export function refuse(error: WebauthnError, response: HttpResponse): HttpExcept
   if (!response.headersSent && !response.sent) forbidCaching(response);
   labelRefusal(response, refusal);
   return toHttpException(refusal);
-}
-
-/** Runs a guard's check, and turns its refusal into Nest's exception. */
-export async function guarding({ response }: Exchange, check: Promise<unknown>): Promise<true> {
-  try {
-    await check;
-    return true;
-  } catch (error) {
-    throw error instanceof WebauthnError ? refuse(error, response) : error;
-  }
 }

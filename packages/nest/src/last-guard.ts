@@ -2,11 +2,10 @@ import { Inject, Injectable, type CanActivate, type ExecutionContext } from '@ne
 import { GUARDS_METADATA, METHOD_METADATA } from '@nestjs/common/constants.js';
 import { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import { WebauthnError } from '../../core/src/internal.js';
-import type { HttpRequest } from '../../server/src/internal.js';
 import { controllersIn, providersIn } from './controllers.js';
 import { enhancersOn } from './enhance.js';
 import { logger } from './guarding.js';
-import { carrierOf, checkSeats, refusalFor } from './transport.js';
+import { checkSeats, refusalFor, requestOf } from './transport.js';
 
 /** What marks a method as a route, a resolver, or the handler of a socket's message. */
 const HANDLERS = [
@@ -17,19 +16,10 @@ const HANDLERS = [
   'websockets:message_mapping',
 ];
 
-function requestOf(context: ExecutionContext): HttpRequest | null {
-  if (context.getType() === 'http') return context.getArgByIndex<HttpRequest>(0);
-  try {
-    return carrierOf(context).request;
-  } catch {
-    // With no request, no guard of ours has passed.
-    return null;
-  }
-}
-
 // Several apps may share a class, so what is put on it belongs to none of them.
 const GUARD: CanActivate = {
   canActivate(context) {
+    // With no request, no guard of ours has passed.
     const request = requestOf(context);
     const checking = request && checkSeats(context, request);
     if (!checking) return true;

@@ -67,6 +67,16 @@ export function carrierOf(context: ExecutionContext): Carrier {
   throw configurationError('guards', mend);
 }
 
+/** For a guard that has nothing to do where no request carries the call. */
+export function requestOf(context: ExecutionContext): HttpRequest | null {
+  if (context.getType() === 'http') return context.getArgByIndex<HttpRequest>(0);
+  try {
+    return carrierOf(context).request;
+  } catch {
+    return null;
+  }
+}
+
 /** Where guards keep their user when the request is out of their way: on a socket's client, or in a GraphQL context. */
 const SEATS: Partial<Record<string, { argument: number; paths: string[] }>> = {
   ws: { argument: 0, paths: ['user', 'data.user', 'handshake.user'] },
