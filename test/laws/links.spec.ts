@@ -120,6 +120,18 @@ describe('a link that a thief issued', () => {
     expect(await redeem(shop, token)).toBe('403 link_invalid');
   });
 
+  it("with a password ends if the owner's first enrolment overtakes it", async () => {
+    const shop = await startShop(settings);
+    const { id } = await shop.users.create({ name: 'bob' });
+    const [thief, owner] = [await shop.byPassword(id), await shop.byPassword(id)];
+    const save = shop.store.saveLink.bind(shop.store);
+    jest
+      .spyOn(shop.store, 'saveLink')
+      .mockImplementation((link) => enrol(owner).then(() => save(link)));
+    expect((await thief.post('/my-links')).body.errorCode).toBe('verification_required');
+    expect(await shop.store.listLinks()).toEqual([]);
+  });
+
   it("with a password ends though the store fails just after the owner's enrolment", async () => {
     const shop = await startShop(settings);
     const { id } = await shop.users.create({ name: 'bob' });

@@ -1,4 +1,5 @@
 import { WebauthnError, isObject } from '../../../core/src/internal.js';
+import { standingOf } from '../access/standing.js';
 import { isLastWayIn, type WayInRules, type Withdrawal } from '../access/way-in.js';
 import { parseChangeBody } from '../ceremonies/bodies.js';
 import { eventOf } from '../ceremonies/visit.js';
@@ -106,21 +107,33 @@ export const removePasskey: Flow<void> = {
   },
 };
 
+/** A change that came while a link was being stored has ended only the older links. */
+async function judgeAgain(call: Call): Promise<void> {
+  const { runtime, request, party, identity } = call;
+  // It may have been made on another instance, and not been seen here yet.
+  runtime.revocations.forget();
+  const now = identity && (await runtime.identities.identify(request));
+  if (identity && (!now || now.token?.credentialKey !== identity.token?.credentialKey))
+    throw new WebauthnError('not_authenticated', "The caller's passkey has been withdrawn.");
+  const target = targetOf(call);
+  const standing = standingOf(await runtime.store.listCredentials(target.owner), party);
+  runtime.policy.enforce('issueLink', { ...call, subject: { ...target, standing } });
+}
+
 export const issueLinkTo: Flow<EnrollmentLink> = {
   operation: 'issueLink',
   async run(call) {
-    const { links, revocations, identities } = call.runtime;
+    const { links } = call.runtime;
     const [actor, { owner }] = [eventOf(call), targetOf(call)];
     const actorId = call.runtime.policy.isOwner(call) ? owner.userId : actor.actorId;
     const link = await links.issue({ ...actor, actorId }, owner);
-    // A withdrawal on another instance has ended the older links, and may not have been seen here yet.
-    revocations.forget();
-    const { identity } = call;
-    const now = identity && (await identities.identify(call.request));
-    if (!identity || (now && now.token?.credentialKey === identity.token?.credentialKey))
+    try {
+      await judgeAgain(call);
       return link;
-    await links.revoke(actor, owner, link.key);
-    throw new WebauthnError('not_authenticated', "The caller's passkey has been withdrawn.");
+    } catch (error) {
+      await links.revoke(actor, owner, link.key);
+      throw error;
+    }
   },
 };
 
