@@ -55,6 +55,64 @@ describe.each([
   });
 });
 
+describe.each([
+  ['names only that user', ({ actAs }) => actAs],
+  ['names the admin otherwise', ({ actAs, passport }) => actAs ?? passport?.user],
+])('an admin who stands in through a resolver that %s', (_, userIn) => {
+  const tokenResolver = { resolveToken: ({ session }) => ({ userId: userIn(session) }) };
+
+  it.each([
+    ['disabled', '/home'],
+    ['disabled', '/profile'],
+    ['revoked', '/profile'],
+  ])('is out once %s, after a visit to %s', async (fate, path) => {
+    const shop = await startShop({
+      firewall: { tokenResolver },
+      routes: (app) =>
+        app
+          .post('/as', ({ session, body }, response) => response.json((session.actAs = body.id)))
+          .get('/profile', async (request, response) => {
+            await shop.service.getToken(request);
+            request.logIn(request.user, () => response.json({}));
+          }),
+    });
+    const [root, bob] = [await shop.member('root'), await shop.users.create({ name: 'bob' })];
+    await root.agent.post('/as').send({ id: bob.id });
+    expect((await root.agent.get('/me')).body.name).toBe('bob');
+    await root.agent.get(path).expect(200);
+    if (fate === 'disabled') await shop.users.remove(root.user);
+    else await shop.service.removeCredential(root.id, root.first);
+    expect([await seenAtHome(root.agent), await enrol(root.agent)]).toEqual([null, OUT]);
+  });
+});
+
+it('keeps a stand-in tied when the app logs an edited copy of the user in again', async () => {
+  const own = new passport.Passport();
+  own.serializeUser((user, done) => done(null, user));
+  own.deserializeUser((user, done) => done(null, user));
+  const sessions = session({ secret: 'a test', resave: false, saveUninitialized: false });
+  const editing = (app) =>
+    app
+      .post('/as', ({ session, body }, response) => response.json((session.passport.user = body)))
+      .post('/profile', (request, response) =>
+        request.logIn({ ...request.user, displayName: 'Bobby' }, () => response.json({})),
+      );
+  const shop = await startShop({ routes: editing }, [sessions, own.initialize(), own.session()]);
+  const root = await shop.member('root');
+  await root.agent.post('/as').send(await shop.users.create({ name: 'bob' }));
+  await root.agent.post('/profile').expect(200);
+  expect((await root.agent.get('/me')).body.name).toBe('bob');
+  await shop.service.removeCredential(root.id, root.first);
+  expect([await me(root.agent), await enrol(root.agent)]).toEqual([OUT, OUT]);
+});
+
+it("keeps a resolver's login that began as a guest's, whom the provider does not know", async () => {
+  const shop = await startShop({ firewall: withResolver }, cookieSessions().slice(0, 2));
+  const agent = await shop.byPassword('guest:1', shop.browser(), '/own-password');
+  await shop.byPassword((await shop.users.create({ name: 'bob' })).id, agent, '/own-password');
+  expect(await me(agent)).toBe('200');
+});
+
 it("keeps a login that the app's own serializer restores under another id", async () => {
   const own = new passport.Passport();
   const sessions = session({ secret: 'a test', resave: false, saveUninitialized: false });

@@ -27,6 +27,7 @@ import { ProofCookie } from '../identity/proof-cookie.js';
 import { Revocations } from '../identity/revocations.js';
 import { SessionLogins } from '../identity/session-logins.js';
 import { SessionRecords } from '../identity/session-records.js';
+import { StandIns } from '../identity/stand-ins.js';
 import { StatelessLogins } from '../identity/stateless-logins.js';
 import { Validity } from '../identity/validity.js';
 import { CeremonyQuota } from '../limiting/ceremony-quota.js';
@@ -79,8 +80,10 @@ export function createRuntime(
     ? new AppTokens(resolver, { accounts, tenants, guardUsers, logger })
     : null;
   const validity = new Validity(tenants, revocations);
+  const standIns = new StandIns({ accounts, store });
   const forSessions = {
-    records: new SessionRecords(accounts, validity, tokens),
+    standIns,
+    records: new SessionRecords(accounts, validity, tokens, standIns),
     proofs: new ProofCookie(secret),
   };
   const logins = stateless

@@ -9,6 +9,7 @@ import {
   type UserEntity,
   type UserEntityFinder,
 } from '../contracts/user-entity.js';
+import { isDisabledUser } from '../users/disabled.js';
 import { checkLinksAllowed } from '../credentials/links.js';
 import type { Call, Target } from './runtime.js';
 
@@ -24,15 +25,13 @@ function withDisabled(entities: UserEntityFinder): UserEntityFinder {
   };
 }
 
-/** An issuer's id may be any text, such as a job's name. One that has passkeys is a user's. */
 async function isByDisabledUser(
   { runtime }: Call,
   { actorRpId, actorId: userId }: StoredLink,
 ): Promise<boolean> {
   if (userId === null) return false;
   for (const rpId of actorRpId ? [actorRpId] : runtime.tenants.all.map(({ id }) => id)) {
-    const held = await runtime.store.listCredentials({ rpId, userId });
-    if (held.length > 0 && !(await runtime.accounts.byId(userId, rpId))) return true;
+    if (await isDisabledUser(runtime, { rpId, userId })) return true;
   }
   return false;
 }

@@ -68,8 +68,11 @@ export const finishVerification: Flow<CeremonyResult> = {
     // A mere touch does not undo an earlier verification, and must not make it look recent.
     if (!shown.userVerified && identity.token?.userVerified)
       return { ...result, token: identity.token };
-    const token = { ...shown, loginCredentialKey: identity.passkey };
-    return { ...result, token: await runtime.logins.prove(call, token) };
+    // A token that named no passkey would pass for a password's, and no withdrawal could end it.
+    const fallback = runtime.logins.seesOriginOf(call.request) ? null : credential.key;
+    const token = { ...shown, loginCredentialKey: identity.passkey ?? fallback };
+    await runtime.logins.prove(call, token);
+    return { ...result, token };
   },
 };
 

@@ -1,5 +1,6 @@
 import { WebauthnError, messageOf, quote } from '../../../core/src/internal.js';
 import { viewOf, type HttpRequest } from '../contracts/exchange.js';
+import { headerOf } from '../contracts/headers.js';
 import type { Logger } from '../contracts/logger.js';
 import { isToken, type ResolvedToken, type TokenResolver } from '../contracts/token.js';
 import type { Tenants } from '../tenants/tenants.js';
@@ -31,6 +32,15 @@ export function namesUser(resolved: ResolvedToken | null | undefined): boolean {
 function restrictionsIn({ userId, token, rpId }: ResolvedToken): Restrictions | null {
   if (isToken(token)) return restrictionsOf(token);
   return rpId === undefined ? null : unrestricted(String(userId), rpId);
+}
+
+/** A client chooses how to spell its header, and a strategy may read what the resolver does not. */
+function readingsOf(request: HttpRequest): HttpRequest[] {
+  const sent = headerOf(request, 'authorization') ?? '';
+  const [scheme = '', token] = sent.trim().split(/\s+/);
+  const authorization = `${scheme.toLowerCase() === 'bearer' ? 'Bearer' : scheme} ${token}`;
+  if (!token || authorization === sent) return [request];
+  return [viewOf(request, { headers: { ...request.headers, authorization } }), request];
 }
 
 /** The login that one of the app's tokens claims at the tenant `here`. */
@@ -90,9 +100,12 @@ export class AppTokens {
 
   /** What ties down the request's token, unless that is known to be another's than this user's. */
   async restrictionsFor(request: HttpRequest, userId: string | null): Promise<Restrictions | null> {
-    const resolved = await this.resolve(request);
-    if (!resolved || resolved === 'failed') return null;
-    return userId === null || userId === String(resolved.userId) ? restrictionsIn(resolved) : null;
+    for (const reading of readingsOf(request)) {
+      const resolved = await this.resolve(reading);
+      if (!resolved || resolved === 'failed') continue;
+      if (userId === null || userId === String(resolved.userId)) return restrictionsIn(resolved);
+    }
+    return null;
   }
 
   async read(request: HttpRequest): Promise<Claim | VoidLogin | null> {

@@ -46,20 +46,53 @@ describe("a session that is made beside one of the app's tokens", () => {
   });
 });
 
+describe("a token's restrictions", () => {
+  const resolveToken = ({ headers }) => {
+    const userId = /^(?:Bearer|Token) (\w+)$/.exec(headers.authorization)?.[1];
+    return { userId, token: tokenWith({ userId }) };
+  };
+
+  it.each([
+    ['Bearer ada', 'ada', 'ada'],
+    [' bEARER \t ada  bob', 'ada', 'ada'],
+    ['Token  ada', 'ada', 'ada'],
+    ['Bearer ada', null, 'ada'],
+    ['Bearer  bob', 'ada', undefined],
+    ['Bearer', null, undefined],
+    [undefined, null, undefined],
+  ])('are read from %j for the user %p as those of %p', async (authorization, id, owner) => {
+    const { runtime } = await startRuntime({ firewall: { tokenResolver: { resolveToken } } });
+    const request = requestBy(undefined, null, { headers: { authorization } });
+    const { passkey, userId } = await runtime.logins.stamp(request, { id });
+    expect(passkey && userId).toBe(owner ?? null);
+  });
+});
+
 it.each([
-  [undefined, null, 'spare'],
-  [undefined, 'key', 'key'],
-  [tokenResolver, null, null],
+  [{ stateless: true }, {}, false],
+  [{ stateless: true, tokenResolver }, {}, true],
+  [{}, {}, false],
+  [{}, { passport: { user: 'ada' } }, true],
+  [{ tokenResolver }, {}, true],
 ])(
-  'ties a stateless step-up, with the resolver %p and a login by %p, to %p',
-  async (resolver, by, tie) => {
-    const firewall = { stateless: true, tokenResolver: resolver };
+  'with the firewall %j and the session %j, sees how a login was made: %p',
+  async (firewall, session, sees) => {
     const { runtime, user } = await startRuntime({ firewall });
-    const shown = tokenWith({ credentialKey: 'spare', loginCredentialKey: by });
-    const token = await runtime.logins.prove({ request: requestBy(user) }, shown);
-    expect(token).toEqual({ ...shown, loginCredentialKey: tie });
+    expect(runtime.logins.seesOriginOf(requestBy(user, null, { session }))).toBe(sees);
   },
 );
+
+it('confirms the account of a passkey login at a host that is no tenant, and takes no roles from it', async () => {
+  const { runtime, users, user } = await startRuntime();
+  const restrictions = { ...HOME, userId: 'ada', passkey: 'key', since: Date.now() };
+  const account = { ...runtime.accounts.describe(user), roles: [] };
+  const claim = { kind: 'claim', account, token: null, restrictions, isFresh: false };
+  expect(await runtime.identities.judge(claim, null)).toMatchObject({
+    identity: { account, isFresh: false },
+  });
+  await users.remove(user);
+  expect((await runtime.identities.judge(claim, null)).kind).toBe('void');
+});
 
 it('compares the prover with a user whom the app has seated elsewhere', async () => {
   const { runtime, users, user } = await startRuntime();

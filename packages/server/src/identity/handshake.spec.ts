@@ -41,10 +41,10 @@ describe('a handshake', () => {
     ['the provider', true, 0],
   ])('has a user who came from %s met once as it opens', async (_, isLoaded, lookUps) => {
     const { runtime, user, users } = await startRuntime();
-    const request = requestBy(user);
+    const request = requestBy(user, null, { upgrade: true });
     if (isLoaded) markFresh(request, user);
     const findById = jest.spyOn(users, 'findById');
-    await runtime.logins.meetUser(request);
+    await runtime.logins.follow(request);
     expect(findById).toHaveBeenCalledTimes(lookUps);
     await users.remove(user);
     await runtime.identities.refresh(request);

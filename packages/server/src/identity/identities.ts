@@ -60,9 +60,11 @@ export class Identities {
     // A socket's user may have changed while its step-up was being verified.
     const token =
       claim.token?.userId === account.id ? await validity.proofOf(claim.token, passkey) : null;
-    // A client chooses its host, and one that is no tenant must not shelter a disabled account.
-    const rpId = here ?? restrictions?.rpId ?? null;
-    const identity = await this.#confirmed({ account, passkey, token, isFresh }, rpId);
+    const identity = await this.#confirmed(
+      { account, passkey, token, isFresh },
+      here,
+      restrictions?.rpId,
+    );
     return identity ? { kind: strengthOf(token, recentSeconds), identity } : ENDED;
   }
 
@@ -70,10 +72,17 @@ export class Identities {
    * The app's own serializer may keep a user whose account has since been disabled. The provider
    * must know whoever has used a passkey, and need not know the app's other logins.
    */
-  async #confirmed(identity: Identity, rpId: string | null): Promise<Identity | null> {
+  async #confirmed(
+    identity: Identity,
+    here: string | null,
+    home: string | null = null,
+  ): Promise<Identity | null> {
     const { account, passkey, token, isFresh } = identity;
+    const rpId = here ?? home;
     if (isFresh || rpId === null || (!passkey && !token)) return identity;
     const current = await this.parts.accounts.byId(account.id, rpId);
+    // A client may choose a host that is no tenant. That shelters no disabled account, and has no roles.
+    if (here === null) return current && identity;
     return current && { ...identity, account: { ...current, user: account.user }, isFresh: true };
   }
 

@@ -61,7 +61,7 @@ function isRecord(value: unknown): value is LoginRecord {
 }
 
 /** The session's record. One that cannot be read has ended, since its restrictions are unknown. */
-export function readRecord({ session }: HttpRequest): LoginRecord | null {
+export function readRecord({ session }: { session?: unknown }): LoginRecord | null {
   const { webauthn, passport } = isObject(session) ? session : {};
   const kept = webauthn === undefined && isObject(passport) ? passport.webauthn : webauthn;
   if (kept === undefined) return null;
@@ -73,12 +73,18 @@ export function readRecord({ session }: HttpRequest): LoginRecord | null {
   return { ...newRecord(restrictionsOf(token), token, id), sessionId };
 }
 
+const recorded = new WeakSet<object>();
+
+/** Whether this copy of a session got its record from us, and not from the session store. */
+export const isRecordedHere = (session: object): boolean => recorded.has(session);
+
 /** The one place where a session's record changes. */
 export function writeRecord(
   { session }: Pick<HttpRequest, 'session'>,
   record: LoginRecord | null,
 ): void {
   if (!isObject(session)) return;
+  recorded.add(session);
   if (record) session.webauthn = record;
   else delete session.webauthn;
   // An app that renews a session copies Passport's member alone, so the restrictions go there too.

@@ -56,13 +56,15 @@ export interface Logins {
   /** Throws, saying what to add, if the app could not keep a login. */
   checkSupport(request: HttpRequest): void;
   read(request: HttpRequest): Promise<Claim | VoidLogin | null>;
+  /** Whether it can tell which passkey made the request's login. A guard of the app's does not say. */
+  seesOriginOf(request: HttpRequest): boolean;
   /** Why the request's session restored no user, if that is known without asking anyone. */
   faultOf(request: HttpRequest): VoidLogin | WebauthnError | undefined;
   /** Drops what was read for a request that lives on, as a socket's handshake does. */
   refresh(request: HttpRequest): Promise<void>;
   logIn(exchange: Exchange, account: Account, token: WebauthnToken): Promise<void>;
-  /** Gives the facts of a step-up to the client that made it, and to no copy of its login. Returns them as they count. */
-  prove(exchange: Exchange, token: WebauthnToken): Promise<WebauthnToken>;
+  /** Gives the facts of a step-up to the client that made it, and to no copy of its login. */
+  prove(exchange: Exchange, token: WebauthnToken): Promise<void>;
   /** Keeps an eye on a request to any route, in case it logs out behind our back. */
   watch(request: HttpRequest): Promise<void>;
   /** Takes a login that does not count off the request. */

@@ -9,7 +9,8 @@ import type { Tenants } from '../tenants/tenants.js';
 import type { Accounts } from '../users/accounts.js';
 import type { AppTokens } from './app-tokens.js';
 import { isFresh, markFresh } from './fresh-users.js';
-import { reloadUser } from './handshake.js';
+import { isHandshake, reloadUser } from './handshake.js';
+import { guardLateWrites } from './late-writes.js';
 import {
   newRecord,
   readRecord,
@@ -31,10 +32,10 @@ import {
   assertSession,
   hasPassport,
   hasPassportUser,
+  saveSession,
   writeSession,
-  type SessionRequest,
 } from './session.js';
-import { standInOf } from './stand-in.js';
+import type { StandIns } from './stand-ins.js';
 import { discardSession, emptySession, isStored } from './stored-session.js';
 import { warnOfUnsentCookie } from './unsent-cookie.js';
 import { ENDED, FOREIGN, type Validity } from './validity.js';
@@ -54,6 +55,7 @@ export class SessionLogins implements Logins {
       records: SessionRecords;
       validity: Validity;
       proofs: ProofCookie;
+      standIns: StandIns;
       tokens: AppTokens | null;
       timeout: number;
       logger: Logger;
@@ -77,14 +79,14 @@ export class SessionLogins implements Logins {
     return !fault;
   }
 
-  /** Takes the user off a request whose login the app has ended, or whose stand-in it has disabled. */
-  async followApp(request: HttpRequest): Promise<void> {
-    const { records, accounts } = this.parts;
-    const fault = await records.followResolver(request);
-    if (fault) return this.#setAside(request, fault);
-    const standIn = standInOf(request, accounts);
-    if (standIn && !(await accounts.byId(standIn.userId, standIn.rpId)))
-      await this.#turnAway(request, ENDED);
+  /** Told once Passport has restored a session's user. */
+  async follow(request: HttpRequest): Promise<void> {
+    const { accounts, standIns } = this.parts;
+    if (request.user) standIns.note(request, accounts.idOf(request.user));
+    await this.#followApp(request);
+    // A connection learns now, if it can, whether the provider knows its user.
+    if (isHandshake(request) && !isFresh(request))
+      await reloadUser(request, this.parts).catch(() => {});
   }
 
   /** The request goes on with no user, and whatever needs one gets this error. */
@@ -106,12 +108,16 @@ export class SessionLogins implements Logins {
     this.parts.records.end(request);
   }
 
+  seesOriginOf(request: HttpRequest): boolean {
+    return !!this.parts.tokens || hasPassportUser(request);
+  }
+
   faultOf(request: HttpRequest): VoidLogin | WebauthnError | undefined {
     return this.#faults.get(request);
   }
 
   async read(request: HttpRequest): Promise<Claim | VoidLogin | null> {
-    if (!this.#faults.has(request)) await this.followApp(request);
+    if (!this.#faults.has(request)) await this.#followApp(request);
     const fault = this.#faults.get(request);
     if (fault instanceof WebauthnError) throw fault;
     if (fault) return fault;
@@ -129,11 +135,6 @@ export class SessionLogins implements Logins {
     const stepUp =
       this.#proved.get(request) ?? (scope && (await this.parts.proofs.read(request, scope)));
     return stepUp ? { ...known, token: stepUp } : known;
-  }
-
-  /** Learns, if it can, whether the provider knows the user of a connection as that opens. */
-  async meetUser(request: HttpRequest): Promise<void> {
-    if (!isFresh(request)) await reloadUser(request, this.parts).catch(() => {});
   }
 
   async refresh(request: HttpRequest): Promise<void> {
@@ -160,7 +161,7 @@ export class SessionLogins implements Logins {
       );
       if (readRecord(request)?.id !== record.id) {
         await this.stamp(request, user);
-        await this.#save(request);
+        await saveSession(request, this.parts.timeout);
       }
     } finally {
       records.expect(request, null);
@@ -183,8 +184,9 @@ export class SessionLogins implements Logins {
   }
 
   async watch(request: HttpRequest): Promise<void> {
+    guardLateWrites(request);
     // An outage must not break a route that needs no login. Whatever needs one asks again.
-    await this.followApp(request).catch(() => {});
+    await this.#followApp(request).catch(() => {});
     const { records, validity } = this.parts;
     const record = records.heldBy(request) ? null : readRecord(request);
     const fault =
@@ -194,14 +196,14 @@ export class SessionLogins implements Logins {
     this.#hold(request);
   }
 
-  async prove({ request, response }: Exchange, token: WebauthnToken): Promise<WebauthnToken> {
+  async prove({ request, response }: Exchange, token: WebauthnToken): Promise<void> {
     const { records, proofs } = this.parts;
     assertSession(request);
     // A login that is not Passport's needs something to tie the proof to, which ends with it.
     if (!readRecord(request)) {
       records.adopt(request, unrestricted(token.userId, token.rpId));
       await this.watch(request);
-      await this.#save(request);
+      await saveSession(request, this.parts.timeout);
     }
     const scope = scopeOf(request, await this.parts.validity.tenantOf(request), token.userId, null);
     const cookie = scope && (await proofs.write(request, scope, token));
@@ -214,7 +216,6 @@ export class SessionLogins implements Logins {
         undo: () => (this.#proved.delete(request), restore()),
       },
     );
-    return token;
   }
 
   async disown(request: HttpRequest, fault: VoidLogin): Promise<void> {
@@ -241,7 +242,14 @@ export class SessionLogins implements Logins {
   async writeNotes(request: HttpRequest, changed: Notes): Promise<void> {
     assertSession(request);
     changeNotes(request, changed);
-    await this.#save(request);
+    await saveSession(request, this.parts.timeout);
+  }
+
+  /** Takes the user off a request whose login the app has ended, or whose stand-in it has disabled. */
+  async #followApp(request: HttpRequest): Promise<void> {
+    const fault = await this.parts.records.followResolver(request);
+    if (fault) this.#setAside(request, fault);
+    else if (await this.parts.standIns.isDisabled(request)) await this.#turnAway(request, ENDED);
   }
 
   async #recordFor(
@@ -283,10 +291,5 @@ export class SessionLogins implements Logins {
     this.#faults.delete(request);
     this.#proved.delete(request);
     changeNotes(request, null);
-  }
-
-  /** Saved before the reply, which the browser may follow with a request at once. */
-  #save(request: SessionRequest): Promise<void> {
-    return writeSession(request, this.parts.timeout, (done) => request.session.save(done));
   }
 }

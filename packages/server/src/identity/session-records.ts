@@ -16,6 +16,7 @@ import {
 import type { VoidLogin } from './logins.js';
 import { watchSession } from './session-watch.js';
 import { hasPassportUser, passportUserOf, sessionIdOf } from './session.js';
+import type { StandIns } from './stand-ins.js';
 import { isStored, storedSession } from './stored-session.js';
 import { ENDED, type Validity } from './validity.js';
 
@@ -35,6 +36,7 @@ export class SessionRecords {
     private readonly accounts: Accounts,
     private readonly validity: Validity,
     private readonly tokens: AppTokens | null,
+    private readonly standIns: StandIns,
   ) {}
 
   heldBy(request: HttpRequest): LoginRecord | undefined {
@@ -167,6 +169,7 @@ export class SessionRecords {
     const record =
       known ?? (tenant === null ? null : this.adopt(request, unrestricted(userId, tenant)));
     if (!record || this.hasEnded(record)) return;
+    this.standIns.note(request, userId);
     if (userId === (record.standIn ?? record.userId)) {
       if (record.state === 'open') writeRecord(request, { ...record, state: 'resolved' });
     } else if (record.state === 'resolved') {
@@ -204,20 +207,25 @@ export class SessionRecords {
     user: unknown,
     isAgain: boolean,
   ): Promise<LoginRecord> {
-    const userId = this.accounts.idOf(user);
+    const described = this.accounts.idOf(user);
+    // The user may have come by one of the app's tokens, and not by this session.
+    const carried = await this.tokens?.restrictionsFor(request, described);
+    const userId = described ?? carried?.userId ?? null;
     const held = this.#held.get(request);
     const isAnother =
-      !held || (!isAgain && userId !== null && held.userId !== null && userId !== held.userId);
-    // The user may have come by one of the app's tokens, and not by this session.
-    const carried =
-      !isAnother && held.passkey ? null : await this.tokens?.restrictionsFor(request, userId);
+      !held ||
+      (!isAgain &&
+        userId !== null &&
+        userId !== (held.userId ?? userId) &&
+        !this.standIns.actsFor(request, userId));
     if (isAnother)
       return newRecord(carried ?? unrestricted(userId, await this.validity.tenantOf(request)));
+    const tie = held.passkey ? null : carried;
     const state = this.hasEnded(held) ? 'ended' : held.state;
     return {
       ...held,
       userId: held.userId ?? userId,
-      ...carried,
+      ...tie,
       stamp: randomUUID(),
       state,
       token: null,

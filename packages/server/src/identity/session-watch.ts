@@ -3,6 +3,7 @@ import { isObject } from '../../../core/src/internal.js';
 import type { HttpRequest } from '../contracts/exchange.js';
 import { RecentMap } from '../store/recent-map.js';
 import { beforeReply } from './before-reply.js';
+import { noteWatched } from './late-writes.js';
 import { hasPassportUser, sessionIdOf } from './session.js';
 import { isGone, isStored } from './stored-session.js';
 
@@ -77,6 +78,7 @@ function watchCookie(request: HttpRequest, login: WatchedLogin): void {
 export function watchSession(request: HttpRequest, login: WatchedLogin): void {
   const { session } = request;
   if (!('sessionStore' in request)) return watchCookie(request, login);
+  noteWatched(session);
   const [id, wasStored, hadUser] = [
     sessionIdOf(request),
     !login.isNew && isStored(request),

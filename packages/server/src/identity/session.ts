@@ -109,3 +109,8 @@ export async function writeSession(
     throw error;
   }
 }
+
+/** Saves before the reply, which the browser may follow with a request at once. */
+export function saveSession(request: SessionRequest, timeout: number): Promise<void> {
+  return writeSession(request, timeout, (done) => request.session.save(done));
+}

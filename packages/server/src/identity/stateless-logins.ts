@@ -38,6 +38,10 @@ export class StatelessLogins implements Logins {
     return { kind: 'claim', account, token: null, restrictions: null, isFresh: false };
   }
 
+  seesOriginOf(): boolean {
+    return this.tokens !== null;
+  }
+
   faultOf(): undefined {}
 
   async refresh(request: HttpRequest): Promise<void> {
@@ -60,16 +64,11 @@ export class StatelessLogins implements Logins {
     this.#claims.set(request, claimBy(account, token));
   }
 
-  async prove({ request }: Exchange, shown: WebauthnToken): Promise<WebauthnToken> {
-    // With no resolver, nothing says which passkey made the login. Some passkey must be able to end it.
-    const token = this.tokens
-      ? shown
-      : { ...shown, loginCredentialKey: shown.loginCredentialKey ?? shown.credentialKey };
+  async prove({ request }: Exchange, token: WebauthnToken): Promise<void> {
     const claim = await this.read(request);
-    if (claim?.kind !== 'claim') return token;
+    if (claim?.kind !== 'claim') return;
     this.#own.set(request, { kind: this.#own.get(request)?.kind ?? 'stepUp', token });
     this.#claims.set(request, { ...claim, token });
-    return token;
   }
 
   async watch(): Promise<void> {}

@@ -16,7 +16,9 @@ function isStore(value: unknown): value is SessionStore {
   return isObject(value) && typeof value.get === 'function' && typeof value.destroy === 'function';
 }
 
-function storeOf(request: HttpRequest): SessionStore | null {
+type Holder = Pick<HttpRequest, 'session'> | { sessionStore: unknown; session?: undefined };
+
+function storeOf(request: Holder): SessionStore | null {
   if ('sessionStore' in request) return isStore(request.sessionStore) ? request.sessionStore : null;
   // On a socket's handshake, `@fastify/session` leaves the store in the session alone.
   const session = isObject(request.session) ? request.session : {};
@@ -36,7 +38,7 @@ export function isStored(request: HttpRequest): boolean {
 }
 
 /** What the store holds under this ID now. Where there is no store, the request's copy is all there is. */
-export function storedSession(request: HttpRequest, id: unknown): Promise<unknown> {
+export function storedSession(request: Holder, id: unknown): Promise<unknown> {
   const store = storeOf(request);
   if (!store) return Promise.resolve(request.session);
   return new Promise((resolve, reject) => {

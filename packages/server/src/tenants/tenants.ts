@@ -57,7 +57,7 @@ function byHostname(tenants: readonly Tenant[]): TenantResolver {
   hosts.delete('');
   return {
     resolveTenant({ hostname = '' }) {
-      const host = hostname.toLowerCase().replace(/:\d+$/, '');
+      const host = hostname.toLowerCase().replace(/:\d+$/, '').replace(/\.$/, '');
       return hosts.get(host) ?? closestFirst.find((id) => isWithin(host, id)) ?? null;
     },
   };

@@ -2,7 +2,7 @@ import passport from 'passport';
 import { WebauthnError, isObject, messageOf, quote } from '../../../../core/src/internal.js';
 import type { HttpRequest } from '../../contracts/exchange.js';
 import { toRefusal } from '../../flows/refusals.js';
-import { isHandshake } from '../../identity/handshake.js';
+import { guardLateWrites } from '../../identity/late-writes.js';
 import { writeRecord } from '../../identity/login-record.js';
 import { SessionLogins } from '../../identity/session-logins.js';
 import { assertSession, hasPassportUser, passportUserOf } from '../../identity/session.js';
@@ -60,12 +60,12 @@ function wrapRestorer(restorer: Restorer): void {
   restorer.authenticate = function (request, options) {
     keepAsTables(request);
     const sessions = sessionsOf(request);
+    if (sessions) guardLateWrites(request);
     if (!sessions || !hasPassportUser(request)) return authenticate.call(this, request, options);
     const { pass, error } = this;
     const fail = (cause: unknown): void => (onFailure(request, cause) ? pass() : error(cause));
     this.error = fail;
-    const goOn = isHandshake(request) ? () => sessions.meetUser(request).then(pass) : pass;
-    this.pass = () => void sessions.followApp(request).then(goOn, fail);
+    this.pass = () => void sessions.follow(request).then(pass, fail);
     sessions
       .admit(request)
       .then((isAdmitted) => (isAdmitted ? authenticate.call(this, request, options) : pass()))
