@@ -7,22 +7,27 @@ import { isBareHex, markedBytes, textIn, unwrapped } from './binary.js';
 import { invalid, type Field } from './columns.js';
 import type { Spelling } from './public-key.js';
 
-function bytesOf(value: unknown): Buffer {
-  const marked = markedBytes(value);
-  const text = marked ? textIn(marked) : value;
-  if (marked && text === null) return marked;
-  const digits = typeof text === 'string' ? unwrapped(text) : '';
-  const bytes = isBareHex(digits) ? Buffer.from(digits, 'hex') : fromBase64(digits);
+/** Takes off one encoding after another. CBOR is never printable, and each layer is shorter. */
+function bytesOf(value: unknown, spelling: Spelling = { nested: false, bareHex: false }): Buffer {
+  let bytes = markedBytes(value);
+  if (!bytes) {
+    const digits = typeof value === 'string' ? unwrapped(value) : '';
+    const isHex = isBareHex(digits);
+    spelling.bareHex ||= isHex;
+    bytes = isHex ? Buffer.from(digits, 'hex') : fromBase64(digits);
+  }
   if (!bytes?.length) throw new Error('It is neither base64, hex nor bytes');
-  return bytes;
+  const text = textIn(bytes);
+  if (text === null) return bytes;
+  spelling.nested = true;
+  return bytesOf(text, spelling);
 }
 
-/** How a row wrote its attestation object, which shows as much as its key would. */
+/** How a row wrote its readable attestation object, which shows as much as its key would. */
 export function spellingOf({ value }: Field): Spelling {
-  const marked = markedBytes(value);
-  const text = marked ? textIn(marked) : value;
-  const isText = typeof text === 'string';
-  return { nested: isText && marked !== null, bareHex: isText && isBareHex(unwrapped(text)) };
+  const spelling = { nested: false, bareHex: false };
+  bytesOf(value, spelling);
+  return spelling;
 }
 
 function parse(field: Field): AttestationObject {

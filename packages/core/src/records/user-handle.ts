@@ -8,6 +8,9 @@ import type { Spelling } from './public-key.js';
 /** Reads the bytes of a handle from a column. */
 export type HandleReader = (field: Field, spelling: Spelling) => Buffer | null;
 
+/** Hex digits in a binary value may be the handle, or its hex. */
+const spellsHex = (bytes: Buffer): boolean => isBareHex(textIn(bytes) ?? '', 2);
+
 /** A handle that is base64 or bytes by contract. */
 export function exactHandle(field: Field): Buffer | null {
   const { value } = field;
@@ -23,6 +26,7 @@ export function encodedHandle(field: Field, { nested, bareHex }: Spelling): Buff
   const marked = markedBytes(field.value);
   const written = marked ? textIn(marked) : field.value;
   const text = typeof written === 'string' ? unwrapped(written) : '';
+  if (marked && spellsHex(marked)) return null;
   // Should the two differ by one base64 encoding after all, a login takes either.
   if (marked && !(nested && text && fromBase64(text))) return marked;
   if (!text || !fromBase64(text)) {
@@ -31,7 +35,9 @@ export function encodedHandle(field: Field, { nested, bareHex }: Spelling): Buff
   }
   // An app's own id: the authenticator may hold its text, its bytes or its reading as base64.
   if (isUuid(text) || /^\d+$/.test(text) || isBareHex(text, bareHex ? 2 : 8)) return null;
-  return fromExactBase64(text);
+  const bytes = fromExactBase64(text);
+  // Where the key is hex text inside a binary value, the handle may be too.
+  return bytes && nested && bareHex && spellsHex(bytes) ? null : bytes;
 }
 
 /** A column whose text is the handle, as where that is the app's user id. */
@@ -41,6 +47,7 @@ export function textHandle(field: Field, { bareHex }: Spelling): Buffer | null {
   const isWhole = typeof value === 'number' && Number.isSafeInteger(value);
   if (isWhole || typeof value === 'bigint') return Buffer.from(String(value));
   const marked = markedBytes(value);
+  if (marked && bareHex && spellsHex(marked)) return null;
   if (typeof value !== 'string') {
     if (marked) return marked;
     throw invalid(
