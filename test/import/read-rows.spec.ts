@@ -53,6 +53,22 @@ describe('readRows', () => {
     expect(await read(content)).toEqual(rows);
   });
 
+  it.each(['\t', ',', '|'])(
+    'never joins the rows of an unquoted file with %j between two quotes',
+    async (delimiter) => {
+      const text = 'user,name,id\nada,"work key,A\nbob,Phone,B\ncy,iPad 11",C\n';
+      await expect(read(text.replaceAll(',', delimiter))).rejects.toThrow(
+        /line 2: A quote in the column "name".*line 4.*Export/,
+      );
+    },
+  );
+
+  it('reads a quoted value with many lines and commas', async () => {
+    const data = JSON.stringify({ a: 1, b: [2, 3], c: 4 }, null, 2);
+    const text = `user,data,id\nada,"${data.replaceAll('"', '""')}",A\n`;
+    expect(await read(text)).toEqual([{ user: 'ada', data, id: 'A' }]);
+  });
+
   it('finds a column in any letter case', async () => {
     for (const name of ['USER_ID', 'userId', 'User ID']) {
       expect((await read(csv.replace('user_id', name)))[0].user_id).toBe('1');

@@ -8,7 +8,7 @@ export interface Header {
   cells: string[];
   /** Empty for a column that has no name. */
   names: string[];
-  syntax: Options;
+  syntax: Options & { delimiter: string };
 }
 
 const DELIMITERS = [',', ';', '\t', '|'];
@@ -20,7 +20,7 @@ export const foldName = (name: string): string => name.replace(/[\s_-]/g, '').to
 /** A row of data has a key, which is longer, or a counter, which has no letter. */
 const isName = (cell: string): boolean => cell.length <= 55 && /\p{L}/u.test(cell);
 
-function syntaxOf(line: string, delimiter: string): Options {
+function syntaxOf(line: string, delimiter: string): Header['syntax'] {
   return {
     delimiter,
     // Databases write TSV with no quoting, so a quote may stand inside a value.

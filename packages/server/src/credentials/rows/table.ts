@@ -3,10 +3,12 @@ import { messageOf, quote } from '../../../../core/src/internal.js';
 import { FileFault, MAX_ROW_LENGTH, countLineBreaks, type NumberedRow } from './file-fault.js';
 import { isBlank, type Header } from './header.js';
 
+const IF_UNQUOTED = 'Export the file as CSV with quoting, if it has none.';
+
 function causeOf(error: unknown): string {
   const code = error instanceof CsvError ? error.code : '';
   if (code === 'CSV_QUOTE_NOT_CLOSED' || code === 'CSV_MAX_RECORD_SIZE') {
-    return 'A quote is never closed, or the file is cut short.';
+    return `A quote is never closed, or the file is cut short. ${IF_UNQUOTED}`;
   }
   return code.includes('QUOTE')
     ? 'A quote stands inside a value. Put the whole value in quotes, and double those within it.'
@@ -49,6 +51,23 @@ async function* recordsOf(
   yield* feed();
 }
 
+/**
+ * In a file without quoting, two stray quotes join the rows between them, and one user would get
+ * another's passkey. It shows in a value whose first and last lines are each as wide as a row.
+ */
+function checkNotJoined(cells: string[], line: number, header: Header, width: number): void {
+  const count = (text = ''): number => text.split(header.syntax.delimiter).length;
+  for (const [at, cell] of cells.entries()) {
+    if (!cell.includes('\n')) continue;
+    const lines = cell.split('\n');
+    const [before, after] = [at, cells.length - at - 1];
+    if (before + count(lines[0]) < width || count(lines.at(-1)) + after < width) continue;
+    const last = line + countLineBreaks(cells.join(''));
+    const message = `A quote in the column ${quote(header.names[at] ?? '')} joins what look like whole rows, up to line ${last}. Export the file as JSON, or as CSV with quoting.`;
+    throw new FileFault(line, message);
+  }
+}
+
 /** The rows of CSV or TSV, whose first piece holds the header. */
 export async function* tableRows(
   text: AsyncIterable<string>,
@@ -60,6 +79,7 @@ export async function* tableRows(
     // Files that were joined repeat the header.
     const isHeader = header.cells.every((cell, at) => cell.trim() === cells[at]?.trim());
     if (isHeader || cells.every(isBlank)) continue;
+    checkNotJoined(cells, line, header, width);
     const isTooLong = cells.length > names.length && !cells.slice(width).every(isBlank);
     if (cells.length < width || isTooLong) {
       const mend = isTooLong
