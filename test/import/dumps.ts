@@ -20,6 +20,11 @@ export const FORMS = {
   upperHex: (value: Buffer) => value.toString('hex').toUpperCase(),
   textInBlob: (value: Buffer) => Buffer.from(value.toString('base64url')),
   textInBytea: (value: Buffer) => `\\x${Buffer.from(value.toString('base64')).toString('hex')}`,
+  textAsHex: (value: Buffer) => Buffer.from(value.toString('base64url')).toString('hex'),
+  textAsBase64: (value: Buffer) => btoa(value.toString('base64url')),
+  hexInBlob: (value: Buffer) => Buffer.from(value.toString('hex')),
+  hexAsHex: (value: Buffer) => Buffer.from(value.toString('hex')).toString('hex'),
+  hexAsBase64: (value: Buffer) => btoa(value.toString('hex')),
   extendedJson: (value: Buffer) => ({
     $binary: { base64: value.toString('base64'), subType: '00' },
   }),
@@ -36,6 +41,22 @@ export const KEY_FORMS = {
   spki: (key) => key.export({ format: 'der', type: 'spki' }).toString('base64'),
   jwk: (key) => key.export({ format: 'jwk' }),
 };
+
+/** The forms that only some keys have. Any other key gets `undefined`. */
+export const RARE_KEY_FORMS = {
+  point: (key) => pointOf(key)?.toString('base64'),
+  pointInHex: (key) => pointOf(key)?.toString('hex'),
+  pkcs1: (key) => (isRsa(key) ? key.export({ format: 'pem', type: 'pkcs1' }) : undefined),
+};
+const isRsa = (key) => key.asymmetricKeyType === 'rsa';
+const pointOf = (key) =>
+  key.asymmetricKeyDetails.namedCurve === 'prime256v1'
+    ? key.export({ format: 'der', type: 'spki' }).subarray(-65)
+    : undefined;
+
+/** How dumps, shells, spreadsheets and data frames write a null. */
+export const NULLS = String.raw`NULL null Null \N \\N (null) <null> [NULL] undefined
+  None none NONE nil NIL NA N/A n/a #N/A <NA> NaN nan NaT`.split(/\s+/);
 
 /** The row as it comes out of a CSV file. */
 export function asCsv(row: object, nothing = '') {

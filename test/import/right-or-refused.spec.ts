@@ -8,7 +8,7 @@ import {
 } from 'nestjs-webauthn/core';
 import { logIn } from 'nestjs-webauthn/testing';
 import { startApp } from '../support/app.js';
-import { FORMS, KEY_FORMS, register } from './dumps.js';
+import { FORMS, KEY_FORMS, NULLS, register } from './dumps.js';
 import { bytes, enrolElsewhere, source } from './old-server.js';
 
 const { authenticator, record, rows } = await enrolElsewhere('user-042');
@@ -109,6 +109,13 @@ describe('a handle of the Symfony bundle', () => {
     expect(statuses).toEqual([201, 201, 401, 401]);
   });
 
+  it('may be spelt as a null is, since the bundle always has one', () => {
+    const row = { ...rows.symfonyRow, user_handle: 'nan' };
+    expect(fromSymfonyRow(row, source).userHandle).toBe(asText('nan'));
+    const json = { ...rows.symfonyRecord, userHandle: asText('4') };
+    expect(fromSymfonyRecord(json, source).userHandle).toBe('NA');
+  });
+
   it.each(['', 'Zm9v'])('gives way to userHandle: %j', (userHandle) => {
     const given = { ...source, userHandle };
     expect(fromSymfonyRecord(rows.symfonyRecord, given).userHandle).toBe(userHandle);
@@ -144,7 +151,7 @@ describe('a value from a dump', () => {
     }
   });
 
-  it.each(['NULL', 'null', '\\N', 'None', '(null)'])('is nothing if it is %s', (nothing) => {
+  it.each(NULLS)('is nothing if it is %s', (nothing) => {
     const names = ['userHandle', 'transports', 'aaguid', 'deviceType', 'backedUp'];
     expect(convert(Object.fromEntries(names.map((name) => [name, nothing])))).toEqual(convert({}));
   });
@@ -178,8 +185,62 @@ describe('a date', () => {
     expect(stored.lastUsedAt).toBe(expected);
   });
 
-  it.each(['2024-02-30', '20240131', time * 1000])('is refused as %j', async (given) => {
+  it.each([
+    '2024-02-30',
+    '20240131',
+    time * 1000,
+    2024,
+    45322,
+    2460340.9,
+    20240131,
+    '202401310930',
+    20240131093000,
+  ])('is refused as %j', async (given) => {
     const { report } = await importForAda(record, { createdAt: () => given });
     expect(report.refused).toMatchObject([{ cause: expect.stringMatching(/"createdAt".*ISO/) }]);
+  });
+});
+
+describe('a credential that was switched off', () => {
+  it.each([{ disabled: true }, { is_revoked: 't' }, { deletedAt: '2024-01-31' }, { enabled: 0 }])(
+    'is refused with %j',
+    async (state) => {
+      const text = new RegExp(`"${Object.keys(state)[0]}".*would enable`);
+      const { report } = await importForAda({ ...record, ...state });
+      expect(report.refused).toMatchObject([{ cause: expect.stringMatching(text) }]);
+      expect(() => fromSymfonyRow({ ...rows.symfonyRow, ...state }, source)).toThrow(refusal(text));
+    },
+  );
+
+  it('is not seen in columns that say it is on', () => {
+    const state = { disabled: 'f', revoked: 'N', deleted_at: '0000-00-00 00:00:00', active: 1 };
+    expect(convert({ ...state, disabled_at: '\\N' })).toEqual(convert({}));
+  });
+});
+
+it.each([
+  ['\\N', null],
+  ['NULL', null],
+  ['None', 'None'],
+])('the label %s is stored as %j', async (label, expected) => {
+  expect((await importForAda(record, { label: () => label })).stored.label).toBe(expected);
+});
+
+describe('an unknown option', () => {
+  it.each([
+    ['dryrun', 'dryRun'],
+    ['dry-run', 'dryRun'],
+    ['dry', 'dryRun'],
+    ['created_at', 'createdAt'],
+  ])('such as %s stops the import, and names %s', async (name, meant) => {
+    await expect(importForAda(record, { [name]: true })).rejects.toMatchObject({
+      code: 'configuration_invalid',
+      message: expect.stringMatching(`"${name}".*"${meant}"`),
+    });
+  });
+
+  it("of the app's own is left alone", async () => {
+    const { report } = await importForAda(record, { file: 'a.csv', user_id: 'owner' });
+    expect(report.imported).toBe(1);
   });
 });

@@ -10,8 +10,8 @@ export interface Field {
 /** Finds the first of these columns that the row has, even if it is null there. */
 export type Columns = (name: string, ...otherNames: string[]) => Field;
 
-/** How dumps, shells and scripts write a null where they can only write text. */
-const NULL = /^(?:null|NULL|Null|None|nil|undefined|\\{1,2}N|[(<[](?:null|NULL)[)>\]])$/;
+/** How dumps, scripts, spreadsheets and data frames write a null where they can only write text. */
+const NULL = /^(?:null|none|nil|undefined|na[nt]?|#?n\/a|\\{1,2}N|[(<[](?:null|na)[)>\]])$/i;
 
 function isNull(value: unknown): boolean {
   return value == null || (typeof value === 'string' && NULL.test(value.trim()));

@@ -1,5 +1,6 @@
 import { WebauthnError } from '../errors.js';
-import { columnsOf, type Columns } from './columns.js';
+import { columnsOf, toObject, type Columns } from './columns.js';
+import { checkSwitchedOn } from './switched-off.js';
 
 /** The columns by which each other server's row is known. */
 const MARKS = [
@@ -17,7 +18,9 @@ const MARKS = [
 
 /** Runs a converter. If it refuses a row that looks like another's, the refusal names that one. */
 export function converting<T>(name: string, row: unknown, convert: (column: Columns) => T): T {
-  const column = columnsOf(row);
+  const object = toObject(row);
+  checkSwitchedOn(object);
+  const column = columnsOf(object);
   try {
     return convert(column);
   } catch (error) {

@@ -27,10 +27,6 @@ function toRecord(
   column: Columns,
   source: RecordSourceWithHandle,
 ): CredentialRecord {
-  const disabled = column('disabledAt');
-  if (column('authenticatableType').value !== undefined && !isAbsent(disabled)) {
-    throw invalid(disabled, 'is set, and an import would enable the credential');
-  }
   const fields = {
     key: column('publicKey', 'credentialPublicKey', 'credPublicKey'),
     algorithm: column('algorithm', 'alg', 'publicKeyAlgorithm'),

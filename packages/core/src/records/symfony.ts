@@ -3,10 +3,12 @@ import { fromExactBase64, textIn, unwrapped } from './binary.js';
 import { columnsOf, invalid, isAbsent, type Columns, type Field } from './columns.js';
 import { readIdentity, type IdentityFields, type RecordSourceWithHandle } from './record.js';
 import { converting } from './row-kinds.js';
-import { textHandle, type HandleReader } from './user-handle.js';
+import { exactHandle, textHandle, type HandleReader } from './user-handle.js';
 import { asText, readAaguid, readCounter, readFlag, readObject, readTransports } from './values.js';
 
 const ATTESTED_TYPES = ['self', 'basic', 'attca', 'anonca'] as const;
+/** The words for a null that no database writes. */
+const NAME = /^(?!null$|NULL$|undefined$)[A-Za-z]+$/;
 
 /** The bundle keeps neither the format nor the statement, so its trust path proves nothing here. */
 function readAttestation({ value }: Field): AttestationSummary {
@@ -22,11 +24,7 @@ function toRecord(
 ): CredentialRecord {
   const { handle } = fields;
   // In a table the handle is raw text, and a user may well be called "nil".
-  if (
-    source.userHandle == null &&
-    isAbsent(handle) &&
-    !/^(?:nil|None|Null)$/.test(asText(handle.value) ?? '')
-  ) {
+  if (source.userHandle == null && isAbsent(handle) && !NAME.test(asText(handle.value) ?? '')) {
     throw invalid(handle, "is empty. Pass userHandle: '' if it is unknown");
   }
   return {
@@ -73,7 +71,9 @@ function readJson(column: Columns, source: RecordSourceWithHandle): CredentialRe
   if (looksLikeRow(fields)) {
     throw invalid(id, 'belongs to a Doctrine row, whose handle is not encoded: use fromSymfonyRow');
   }
-  return toRecord(column, source, fields);
+  // The bundle always has a handle, and that of user 4 is spelt as R spells a null.
+  const readHandle = fields.handle.value === 'NA' ? exactHandle : undefined;
+  return toRecord(column, source, { ...fields, readHandle });
 }
 
 /** Converts the JSON form of a credential of the Symfony bundle, v4 or v5. Throws `record_invalid`. */
@@ -92,10 +92,12 @@ export function fromSymfonyRow(row: unknown, source: RecordSourceWithHandle): Cr
     if (source.userHandle == null && looksLikeJson(fields, column)) {
       throw invalid(id, 'belongs to a JSON record, whose handle is encoded: use fromSymfonyRecord');
     }
-    // With neither the table's names nor its own key, hex digits may be a dump of the JSON's handle.
+    // With neither the table's names nor its own key, the text may be a dump of the JSON's handle.
     const mayBeJson = !id.name.includes('_') && column('id').value === undefined;
     const readHandle: HandleReader = (handle, spelling) =>
-      textHandle(handle, { ...spelling, bareHex: spelling.bareHex || mayBeJson });
+      mayBeJson && spelling.nested && decoded(handle)
+        ? null
+        : textHandle(handle, { ...spelling, bareHex: spelling.bareHex || mayBeJson });
     return toRecord(column, source, { ...fields, readHandle });
   });
 }

@@ -7,13 +7,18 @@ const ISO =
   /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(:\d\d(?:\.\d+)?)? ?(?:Z|UTC|([+-]\d\d):?(\d\d)?)?)?$/i;
 /** MySQL's date for none. */
 const ZERO_DATE = /^0000-00-00(?: 00:00:00)?$/;
-/** As seconds these are 1973 to 2286. As milliseconds they would all be in early 1970. */
-const SECONDS = { from: 1e8, to: 1e10 };
-/** The year 5138. A larger number is in some finer unit. */
+/** The year 5138. */
 const MAX_MILLISECONDS = 1e14;
+const EARLIEST = Date.UTC(2000, 0);
+const YEAR = 366 * 86_400_000;
+/** Numbers up to this stand in for an unknown date, and are milliseconds. */
+const MAX_PLACEHOLDER = 2000;
 
+/** A number that is no likely date in either unit is a spreadsheet's day, 20240131 or the like. */
 function fromNumber(number: number): number {
-  return Math.round(number >= SECONDS.from && number < SECONDS.to ? number * 1000 : number);
+  if (number <= MAX_PLACEHOLDER) return Math.round(number);
+  const time = Math.round(number < EARLIEST ? number * 1000 : number);
+  return time >= EARLIEST && time < Date.now() + YEAR ? time : NaN;
 }
 
 function fromText(text: string): number {
@@ -40,5 +45,5 @@ export function readTime(field: Field): number | null {
   const time = toMilliseconds(field.value);
   if (time >= 0 && time < MAX_MILLISECONDS) return time;
   const forms = 'a valid Date, ISO text such as 2024-01-31T09:30:00Z, or seconds or milliseconds';
-  throw invalid(field, `is not ${forms} since 1970`);
+  throw invalid(field, `is not ${forms} since 1970 for a day from 2000 to a year from now`);
 }

@@ -66,6 +66,11 @@ function checkedRecord(given: unknown): CredentialRecord {
   };
 }
 
+/** How a dump writes a null. Other words for one, such as "None", may be what the user typed. */
+const NO_LABEL = /^(?:\\{1,2}N|NULL|null|[(<[](?:null|NULL)[)>\]])$/;
+
+const toLabel = (value: unknown): unknown =>
+  typeof value === 'string' && NO_LABEL.test(value) ? null : value;
 const toTime = (name: string, value: Time): number | null => readTime({ name, value });
 
 /** What a row is checked against. */
@@ -91,7 +96,7 @@ export async function credentialOf<Row>(
     ...record,
     key: credentialKeyOf(record.id),
     userId,
-    label: parseLabel({ label: options.label?.(row) }, limits),
+    label: parseLabel({ label: toLabel(options.label?.(row)) }, limits),
     disabled: false,
     createdAt: toTime('createdAt', options.createdAt?.(row)) ?? Date.now(),
     lastUsedAt: toTime('lastUsedAt', options.lastUsedAt?.(row)),

@@ -6,6 +6,7 @@ import { endsImport, enter, progressOf, refusalOf } from './import-report.js';
 import type { ImportReport, Position, Verdict } from './import-report.js';
 import { credentialOf, withAccount, type ImportOptions, type RowContext } from './import-row.js';
 import type { Links } from './links.js';
+import { foldName } from './rows/header.js';
 import { isRowFile, lineOf } from './rows/read-rows.js';
 
 type Rows<Row> = Iterable<Row> | AsyncIterable<Row>;
@@ -17,7 +18,29 @@ const THE_APP: Actor = { request: null, endpoint: null, actorId: null };
 /** Half of a usual pool, so that the app keeps connections for its requests. */
 const LOOK_UPS_AT_ONCE = 5;
 
+const OPTIONS = [
+  'convert',
+  'userId',
+  'label',
+  'createdAt',
+  'lastUsedAt',
+  'dryRun',
+  'correct',
+  'batchSize',
+  'onProgress',
+] as const satisfies (keyof ImportOptions<unknown>)[];
+
+/** A misspelt `dryRun` would write. Other unknown members may be the app's own, and are let be. */
+function checkSpelling<Row>(options: ImportOptions<Row>): void {
+  for (const name of Object.keys(options ?? {})) {
+    const folded = foldName(name).replace(/^dry.*/, 'dryrun');
+    const meant = OPTIONS.find((known) => foldName(known) === folded);
+    if (meant && !(meant in options)) throw configurationError(name, `write it as "${meant}".`);
+  }
+}
+
 function checkOptions<Row>(options: ImportOptions<Row>): void {
+  checkSpelling(options);
   if (typeof options?.userId !== 'function') {
     throw configurationError('userId', "give a function that returns the id of a row's user.");
   }
