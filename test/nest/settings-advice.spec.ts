@@ -56,6 +56,8 @@ describe('the advice for', () => {
 });
 
 describe('a setting', () => {
+  const stateless = { stateless: true, successHandler: { onSuccess() {} } };
+
   it.each([
     [{ recentVerificationSeconds: '300' }, 'It is the text "300", not a number'],
     [{ signals: 'false' }, 'It is the text "false", not a boolean'],
@@ -67,7 +69,35 @@ describe('a setting', () => {
     [{ recentVerificationSeconds: 300_000 }, 'not milliseconds'],
     [{ providerNames: { yubikey: 'Key' } }, 'no AAGUID'],
     [{ firewall: { registration: { fields: ['email'] } } }, 'Set enabled: true'],
+    [{ rateLimit: { seconds: 60_000 } }, 'not milliseconds: write 60'],
+    [{ requestProfiles: { Default: {} } }, 'No endpoint uses requestProfiles.Default'],
+    [{ creationProfiles: { strict: {} } }, 'name it "default"'],
+    [{ firewall: { ...stateless, logout: { path: '/bye' } } }, 'firewall.logout is off'],
+    [{ pages: { register: '/join' } }, 'Set firewall.registration.enabled'],
+    [{ pages: { passkeys: '/keys' } }, 'controllers.credentials'],
   ])('%j is met with "%s"', (options, words) => expect(boot({}, options)).toContain(words));
+
+  it.each([
+    { rateLimit: { seconds: 86_400 } },
+    { requestProfiles: { strict: {} }, firewall: { authentication: { profile: 'strict' } } },
+    { firewall: { ...stateless, logout: { enabled: true, path: '/bye' } } },
+    { pages: { register: false } },
+  ])('%j is met with silence', (options) => expect(boot({}, options)).toBe(''));
+
+  it.each(['requestOrigins', 'appOrigins'])('%s with no scheme is refused', (name) => {
+    const message = boot({ [name]: ['localhost:5173'] });
+    expect(message).toMatch(new RegExp(`${name}".*no scheme`));
+    expect(boot({ requestOrigins: [suggested(message)] })).toBe('');
+  });
+
+  it.each(['origins', 'appOrigins'])("%s with an app's hash in hex gets the right one", (name) => {
+    const hash = Buffer.alloc(32, 0xfb);
+    const [hex, right] = (['hex', 'base64url'] as const).map(
+      (form) => `android:apk-key-hash:${hash.toString(form)}`,
+    );
+    expect(boot({ [name]: [hex] })).toContain(`Write "${right}"`);
+    expect(boot({ [name]: [right] })).toBe('');
+  });
 
   describe('that lets users enrol a key with which they cannot log in', () => {
     const profile = { userVerification: 'required' };
@@ -151,5 +181,19 @@ it.each([
     expect(app.log.filter((line) => line.includes('will not last'))).toEqual(
       lines.map((line) => expect.stringMatching(line)),
     );
+  },
+);
+
+it.each(['true', 'false'])(
+  'a session cookie whose secure is the text %j is named in the log',
+  async (secure) => {
+    const cookie = { secure };
+    const sessions = session({ secret: 'a test', resave: false, saveUninitialized: false, cookie });
+    const app = await startApp(
+      {},
+      { session: false, configure: (nest) => nest.use(sessions, passport.session()) },
+    );
+    await signUp(app.browser(), device(), { username: 'ada' });
+    expect(app.log.join()).toMatch(new RegExp(`will not last.*the text "${secure}"`));
   },
 );

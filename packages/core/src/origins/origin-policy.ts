@@ -37,6 +37,8 @@ export interface OriginOptions {
 const ANDROID_ORIGIN = /^android:apk-key-hash:[\w-]+$/;
 /** A scheme, and then either a host or an opaque name. Never `null`, which any sandbox can send. */
 const APP_ORIGIN = /^[a-z][a-z\d+.-]*:(\/\/[\w.-]+(:\d+)?|[\w.:+=-][\w.:+=/-]*)$/;
+/** It would pass for a scheme and an opaque name. */
+const HOST_AND_PORT = /^[\w.-]+:\d{1,5}(\/|$)/;
 const WEB_SCHEME = /^https?:/i;
 
 function checkRpId(id: string): void {
@@ -82,6 +84,13 @@ function checkAppOrigin(key: string, text: string): string {
   if (text.startsWith('android:') && !ANDROID_ORIGIN.test(text)) {
     const mend = `write "${text}" as "android:apk-key-hash:" and the SHA-256 of the app's certificate, in unpadded base64url.`;
     throw configurationError(key, mend);
+  }
+  if (HOST_AND_PORT.test(text)) {
+    const list = key === 'requestOrigins' ? '' : ', in origins or requestOrigins';
+    throw configurationError(
+      key,
+      `"${text}" has no scheme. Write it as "${suggestOrigin(text)}"${list}.`,
+    );
   }
   if (!APP_ORIGIN.test(text)) {
     const mend = `"${text}" is no origin. Write it as the app sends it, with no path or wildcard, such as "capacitor://localhost".`;
