@@ -79,7 +79,10 @@ it.each([
   );
   const key = device();
   const first = (await signUp(browser(), key, { username: 'ada' })).body.jwt;
-  const { body } = await verify(browser(), key, {
+  // A session of the thief's own says nothing of this token's login.
+  const thief = browser();
+  await signUp(thief, device(), { username: 'eve' });
+  const { body } = await verify(thief, key, {
     resultPath: '/verify',
     headers: bearer(first),
   });

@@ -69,7 +69,7 @@ export const finishVerification: Flow<CeremonyResult> = {
     if (!shown.userVerified && identity.token?.userVerified)
       return { ...result, token: identity.token };
     // A token that named no passkey would pass for a password's, and no withdrawal could end it.
-    const fallback = runtime.logins.seesOriginOf(call.request) ? null : credential.key;
+    const fallback = runtime.logins.seesOriginOf(call.request, account.id) ? null : credential.key;
     const token = { ...shown, loginCredentialKey: identity.passkey ?? fallback };
     await runtime.logins.prove(call, token);
     return { ...result, token };

@@ -38,9 +38,12 @@ function restrictionsIn({ userId, token, rpId }: ResolvedToken): Restrictions | 
 function readingsOf(request: HttpRequest): HttpRequest[] {
   const sent = headerOf(request, 'authorization') ?? '';
   const [scheme = '', token] = sent.trim().split(/\s+/);
-  const authorization = `${scheme.toLowerCase() === 'bearer' ? 'Bearer' : scheme} ${token}`;
-  if (!token || authorization === sent) return [request];
-  return [viewOf(request, { headers: { ...request.headers, authorization } }), request];
+  if (!token) return [request];
+  const schemes = new Set(['Bearer', scheme.toUpperCase(), scheme]);
+  const views = [...schemes].map((one) =>
+    viewOf(request, { headers: { ...request.headers, authorization: `${one} ${token}` } }),
+  );
+  return [...views, request];
 }
 
 /** The login that one of the app's tokens claims at the tenant `here`. */

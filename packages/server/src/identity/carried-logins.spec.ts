@@ -1,8 +1,10 @@
 import { describe, expect, it } from '@jest/globals';
 import { requestBy, startRuntime, tokenWith } from '../../../../test/support/runtime.js';
 import { Browser, HOME, startSite, tokenResolver } from '../../../../test/support/site.js';
+import { newRecord, unrestricted } from './login-record.js';
 import { checkProver } from './prover.js';
 
+const recordOf = (userId) => newRecord(unrestricted(userId, null));
 const ANYWAY = { ...HOME, allowLastRemoval: true };
 
 describe("a session that is made beside one of the app's tokens", () => {
@@ -48,7 +50,7 @@ describe("a session that is made beside one of the app's tokens", () => {
 
 describe("a token's restrictions", () => {
   const resolveToken = ({ headers }) => {
-    const userId = /^(?:Bearer|Token) (\w+)$/.exec(headers.authorization)?.[1];
+    const userId = /^(?:Bearer|Token|JWT) (\w+)$/.exec(headers.authorization)?.[1];
     return { userId, token: tokenWith({ userId }) };
   };
 
@@ -56,6 +58,7 @@ describe("a token's restrictions", () => {
     ['Bearer ada', 'ada', 'ada'],
     [' bEARER \t ada  bob', 'ada', 'ada'],
     ['Token  ada', 'ada', 'ada'],
+    ['x ada', 'ada', 'ada'],
     ['Bearer ada', null, 'ada'],
     ['Bearer  bob', 'ada', undefined],
     ['Bearer', null, undefined],
@@ -72,13 +75,15 @@ it.each([
   [{ stateless: true }, {}, false],
   [{ stateless: true, tokenResolver }, {}, true],
   [{}, {}, false],
-  [{}, { passport: { user: 'ada' } }, true],
+  [{}, { webauthn: recordOf('ada') }, false],
+  [{}, { passport: { user: 'ada' }, webauthn: recordOf('ada') }, true],
+  [{}, { passport: { user: 'eve' }, webauthn: recordOf('eve') }, false],
   [{ tokenResolver }, {}, true],
 ])(
   'with the firewall %j and the session %j, sees how a login was made: %p',
   async (firewall, session, sees) => {
     const { runtime, user } = await startRuntime({ firewall });
-    expect(runtime.logins.seesOriginOf(requestBy(user, null, { session }))).toBe(sees);
+    expect(runtime.logins.seesOriginOf(requestBy(user, null, { session }), 'ada')).toBe(sees);
   },
 );
 

@@ -40,6 +40,17 @@ describe('a session that the module has not looked at', () => {
       expect(await start().isWritten(copy)).toBe(true);
   });
 
+  it.each([
+    ['id', undefined],
+    ['another', expect.stringContaining('mark')],
+  ])('is not written after a destroy of %s that overtakes its check', async (id, left) => {
+    const { store, isWritten } = start({ webauthn });
+    const written = isWritten(loaded());
+    store.destroy(id);
+    await written;
+    expect(store.sessions.id).toEqual(left);
+  });
+
   it('is not written while the store cannot say, and needs no callback', async () => {
     const { store, isWritten, reads } = start();
     await store.set('id', loaded());

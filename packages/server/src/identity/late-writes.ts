@@ -2,7 +2,7 @@ import { isObject } from '../../../core/src/internal.js';
 import type { HttpRequest } from '../contracts/exchange.js';
 import { isRecordedHere, readRecord } from './login-record.js';
 import type { Done } from './session.js';
-import { storedSession } from './stored-session.js';
+import { isGone } from './stored-session.js';
 
 // A request may be answered before the module sees it, as when its body cannot be parsed. The
 // middleware then writes back the session as it was loaded, however long ago that was.
@@ -28,15 +28,26 @@ export function guardLateWrites(request: HttpRequest & { sessionStore?: unknown 
   const { sessionStore: store } = request;
   if (!isObject(store) || guardedStores.has(store)) return;
   guardedStores.add(store);
-  const { set } = store;
-  if (typeof set !== 'function') return;
-  const value = (id: unknown, session: unknown, done?: Done, ...rest: unknown[]): unknown => {
-    const write = (): unknown => Reflect.apply(set, store, [id, session, done, ...rest]);
-    const login = unseenLoginIn(session, id);
-    if (login === undefined) return write();
-    return storedSession({ sessionStore: store }, id)
-      .then((stored) => (readRecord({ session: stored })?.id === login ? write() : done?.()))
-      .catch((error: unknown) => done?.(error));
+  const { set, destroy } = store;
+  if (typeof set !== 'function' || typeof destroy !== 'function') return;
+  /** The writes that wait for their check. A `destroy` would overtake them. */
+  const waiting = new Set<{ id: unknown }>();
+  const methods = {
+    set(id: unknown, session: unknown, done?: Done, ...rest: unknown[]): unknown {
+      const write = (): unknown => Reflect.apply(set, store, [id, session, done, ...rest]);
+      const [login, entry] = [unseenLoginIn(session, id), { id }];
+      if (login === undefined) return write();
+      waiting.add(entry);
+      return isGone({ sessionStore: store }, id, false, login)
+        .then((isOver) => (waiting.has(entry) && !isOver ? write() : done?.()))
+        .catch((error: unknown) => done?.(error))
+        .finally(() => waiting.delete(entry));
+    },
+    destroy(id: unknown, ...rest: unknown[]): unknown {
+      for (const entry of waiting) if (entry.id === id) waiting.delete(entry);
+      return Reflect.apply(destroy, store, [id, ...rest]);
+    },
   };
-  Reflect.defineProperty(store, 'set', { value, configurable: true, writable: true });
+  for (const [name, value] of Object.entries(methods))
+    Reflect.defineProperty(store, name, { value, configurable: true, writable: true });
 }

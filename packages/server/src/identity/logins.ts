@@ -56,8 +56,8 @@ export interface Logins {
   /** Throws, saying what to add, if the app could not keep a login. */
   checkSupport(request: HttpRequest): void;
   read(request: HttpRequest): Promise<Claim | VoidLogin | null>;
-  /** Whether it can tell which passkey made the request's login. A guard of the app's does not say. */
-  seesOriginOf(request: HttpRequest): boolean;
+  /** Whether it can tell which passkey made this user's login. A guard of the app's does not say. */
+  seesOriginOf(request: HttpRequest, userId: string): boolean;
   /** Why the request's session restored no user, if that is known without asking anyone. */
   faultOf(request: HttpRequest): VoidLogin | WebauthnError | undefined;
   /** Drops what was read for a request that lives on, as a socket's handshake does. */

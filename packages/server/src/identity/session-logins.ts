@@ -108,8 +108,9 @@ export class SessionLogins implements Logins {
     this.parts.records.end(request);
   }
 
-  seesOriginOf(request: HttpRequest): boolean {
-    return !!this.parts.tokens || hasPassportUser(request);
+  seesOriginOf(request: HttpRequest, userId: string): boolean {
+    if (this.parts.tokens) return true;
+    return hasPassportUser(request) && readRecord(request)?.userId === userId;
   }
 
   faultOf(request: HttpRequest): VoidLogin | WebauthnError | undefined {
@@ -194,6 +195,7 @@ export class SessionLogins implements Logins {
       (records.hasEnded(record) ? ENDED : await validity.faultOf(record, null).catch(() => null));
     if (fault) await this.#turnAway(request, fault);
     this.#hold(request);
+    records.watch(request);
   }
 
   async prove({ request, response }: Exchange, token: WebauthnToken): Promise<void> {

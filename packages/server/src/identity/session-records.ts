@@ -30,6 +30,8 @@ export class SessionRecords {
   readonly #held = new WeakMap<HttpRequest, LoginRecord>();
   /** The login that each watched request came with or has made, until it ends that itself. */
   readonly #latest = new WeakMap<HttpRequest, LoginRecord | null>();
+  /** The requests whose session came with no record, and got one here. */
+  readonly #adopting = new WeakSet<HttpRequest>();
   readonly #arriving = new WeakMap<HttpRequest, LoginRecord>();
 
   constructor(
@@ -57,6 +59,7 @@ export class SessionRecords {
       ...newRecord(restrictions, null, name),
       sessionId: isOld ? sessionId : undefined,
     };
+    this.#adopting.add(request);
     writeRecord(request, record);
     return record;
   }
@@ -64,6 +67,10 @@ export class SessionRecords {
   /** Notes that the request acts in this login, and keeps it from outlasting the login's end. */
   hold(request: HttpRequest, record: LoginRecord): void {
     this.#held.set(request, record);
+    // A record that the app has copied into a new session has no proof, and must learn its place.
+    const sessionId = sessionIdOf(request);
+    if (record.sessionId !== sessionId && isStored(request))
+      writeRecord(request, { ...record, token: null, sessionId });
     this.watch(request);
   }
 
@@ -75,6 +82,7 @@ export class SessionRecords {
     const user = JSON.stringify(passportUserOf(request));
     watchSession(request, {
       isNew,
+      storedAs: this.#adopting.has(request) ? undefined : record.id,
       hasEnded: () => this.hasEnded(record),
       // Under a name of its own, so that it takes no renewal of the same login with it.
       onEnded: () =>
@@ -159,6 +167,11 @@ export class SessionRecords {
     return answer && answer !== 'failed' ? String(answer.userId) : null;
   }
 
+  /** Whether the resolver goes by something that the client has sent, whatever the session holds. */
+  async #isOverruled(request: HttpRequest): Promise<boolean> {
+    return !!(await this.tokens?.resolveIn(request, {}));
+  }
+
   async #vouch(
     request: HttpRequest,
     known: LoginRecord | null,
@@ -169,7 +182,8 @@ export class SessionRecords {
     const record =
       known ?? (tenant === null ? null : this.adopt(request, unrestricted(userId, tenant)));
     if (!record || this.hasEnded(record)) return;
-    this.standIns.note(request, userId);
+    if (userId !== record.userId && !(await this.#isOverruled(request)))
+      this.standIns.note(request, userId);
     if (userId === (record.standIn ?? record.userId)) {
       if (record.state === 'open') writeRecord(request, { ...record, state: 'resolved' });
     } else if (record.state === 'resolved') {
@@ -185,6 +199,13 @@ export class SessionRecords {
     writeRecord(request, isNew ? record : { ...record, state, stamp: randomUUID(), token: null });
   }
 
+  /** A client that hides the session's user from the resolver must shed no restriction by it. */
+  async #mayHold(request: HttpRequest, userId: string | null): Promise<boolean> {
+    const answer = await this.tokens?.resolveIn(request, request.session);
+    if (!answer) return false;
+    return answer === 'failed' || String(answer.userId) === userId || this.#isOverruled(request);
+  }
+
   /** An app that renews the session itself may copy its user, and leave the record behind. */
   async #carryOver(request: HttpRequest, record: LoginRecord, user: string): Promise<void> {
     const [held = record, sessionId] = [this.#held.get(request), sessionIdOf(request)];
@@ -193,7 +214,7 @@ export class SessionRecords {
     const isSame = hasPassportUser(request)
       ? copy?.id === held.id || JSON.stringify(passportUserOf(request)) === user
       : (this.#held.has(request) || !this.hasEnded(record)) &&
-        (await this.#resolvedIn(request, request.session)) === (held.standIn ?? held.userId);
+        (await this.#mayHold(request, held.standIn ?? held.userId));
     if (!isSame && !hasPassportUser(request)) return;
     const carried = isSame
       ? held

@@ -11,6 +11,8 @@ import { isGone, isStored } from './stored-session.js';
 export interface WatchedLogin {
   /** This request has made it, so no other can have ended it. */
   isNew?: boolean;
+  /** Its name, if the session came with its record. */
+  storedAs?: string;
   hasEnded(): boolean;
   /** Another request has ended it. */
   onEnded(): void;
@@ -87,7 +89,7 @@ export function watchSession(request: HttpRequest, login: WatchedLogin): void {
 
   // A store that fails will fail the write too.
   const isLost = async (at: unknown): Promise<boolean> =>
-    wasStored && (await isGone(request, at, hadUser).catch(() => false));
+    wasStored && (await isGone(request, at, hadUser, login.storedAs).catch(() => false));
   async function stands(at: unknown): Promise<boolean> {
     // The logout's own write holds no login.
     if (hadUser && !hasPassportUser({ session })) return true;

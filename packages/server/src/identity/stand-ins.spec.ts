@@ -4,9 +4,9 @@ import { HOME, logIn, startSite } from '../../../../test/support/site.js';
 const tokenResolver = { resolveToken: ({ session }) => ({ userId: session.actAs }) };
 
 describe.each([
-  ["Passport's user", {}, (session, id) => (session.passport.user = id)],
-  ["the resolver's user", { tokenResolver }, (session, id) => (session.actAs = id)],
-])('a stand-in who has changed %s', (_, firewall, change) => {
+  ["Passport's user", {}, (session, id) => (session.passport.user = id), null],
+  ["the resolver's user", { tokenResolver }, (session, id) => (session.actAs = id), 'ada'],
+])('a stand-in who has changed %s', (_, firewall, change, withNoPasskey) => {
   async function start({ hasPasskey = true } = {}) {
     const site = await startSite({ firewall });
     site.route('/as/:id', ({ session, params }) => void change(session, params.id));
@@ -25,7 +25,7 @@ describe.each([
 
   it.each([
     [true, null],
-    [false, 'ada'],
+    [false, withNoPasskey],
   ])('and is disabled, having a passkey (%p), acts for %p', async (hasPasskey, left) => {
     const { users, member } = await start({ hasPasskey });
     await users.remove(await users.findById('root'));

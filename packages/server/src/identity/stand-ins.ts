@@ -2,6 +2,7 @@ import type { HttpRequest } from '../contracts/exchange.js';
 import type { WebauthnStore } from '../contracts/store.js';
 import type { Accounts } from '../users/accounts.js';
 import { isDisabledUser } from '../users/disabled.js';
+import { isFresh } from './fresh-users.js';
 import { readRecord } from './login-record.js';
 
 /** Knows for whom a session acts, where that is not the user who made its login. */
@@ -24,6 +25,9 @@ export class StandIns {
   /** Whether a stand-in has lost their own account, which nothing else would load. */
   async isDisabled(request: HttpRequest): Promise<boolean> {
     const { userId, rpId } = (this.#others.has(request) && readRecord(request)) || {};
-    return !!userId && !!rpId && isDisabledUser(this.parts, { userId, rpId });
+    if (!userId || !rpId) return false;
+    // Where Passport loads every session's user from the provider, that must know this one too.
+    if (request.user && isFresh(request)) return !(await this.parts.accounts.byId(userId, rpId));
+    return isDisabledUser(this.parts, { userId, rpId });
   }
 }

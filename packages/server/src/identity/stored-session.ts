@@ -50,14 +50,19 @@ export function storedSession(request: Holder, id: unknown): Promise<unknown> {
   });
 }
 
-/** Whether a logout has taken the session from the store, or its login from the session. */
+/**
+ * Whether a logout has taken the session from the store, or its login from the session. `login`
+ * names the record that it had when it was loaded, if it had one.
+ */
 export async function isGone(
-  request: HttpRequest,
+  request: Holder,
   id: unknown,
   hadPassportUser: boolean,
+  login?: string,
 ): Promise<boolean> {
   const session = await storedSession(request, id);
-  return !session || (hadPassportUser && !hasPassportUser({ session }));
+  if (!session || (hadPassportUser && !hasPassportUser({ session }))) return true;
+  return login !== undefined && readRecord({ session })?.id !== login;
 }
 
 export function emptySession({ session }: HttpRequest): void {
