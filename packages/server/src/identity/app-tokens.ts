@@ -25,6 +25,16 @@ export const UNRESOLVED: VoidLogin = {
   why: 'firewall.tokenResolver threw, so the login that it had vouched for does not count now.',
 };
 
+type Answer = ResolvedToken | 'failed' | null;
+
+/** What the resolver makes of a session. */
+export interface SessionWord {
+  /** Its answer when it is shown the session and nothing else, which no client can sway. */
+  alone: Answer;
+  /** That one if it names a user, and else its answer with the rest of the request. */
+  answer: Answer;
+}
+
 export function namesUser(resolved: ResolvedToken | null | undefined): boolean {
   return isId(resolved?.userId);
 }
@@ -39,7 +49,8 @@ function readingsOf(request: HttpRequest): HttpRequest[] {
   const sent = headerOf(request, 'authorization') ?? '';
   const [scheme = '', token] = sent.trim().split(/\s+/);
   if (!token) return [request];
-  const schemes = new Set(['Bearer', scheme.toUpperCase(), scheme]);
+  const [lower, upper] = [scheme.toLowerCase(), scheme.toUpperCase()];
+  const schemes = new Set(['Bearer', lower, upper, upper.charAt(0) + lower.slice(1)]);
   const views = [...schemes].map((one) =>
     viewOf(request, { headers: { ...request.headers, authorization: `${one} ${token}` } }),
   );
@@ -80,7 +91,7 @@ export class AppTokens {
   ) {}
 
   /** The resolver's answer, before the user provider is asked. */
-  async resolve(request: HttpRequest): Promise<ResolvedToken | 'failed' | null> {
+  async resolve(request: HttpRequest): Promise<Answer> {
     try {
       const resolved = await this.resolver.resolveToken(request);
       return resolved && namesUser(resolved) ? resolved : null;
@@ -92,13 +103,19 @@ export class AppTokens {
     }
   }
 
-  /** The answer that this session gives. A bearer token comes and goes, and says nothing of it. */
-  resolveIn(request: HttpRequest, session: unknown): Promise<ResolvedToken | 'failed' | null> {
-    if (session === request.session && request.headers.authorization === undefined)
-      return this.resolve(request);
-    return this.resolve(
-      viewOf(request, { session, headers: { ...request.headers, authorization: undefined } }),
-    );
+  /** Whom a session names. A bearer token comes and goes, and says nothing of it. */
+  async wordOf(request: HttpRequest, session: unknown): Promise<SessionWord> {
+    const bare = { session, headers: {}, cookies: {}, signedCookies: {}, query: {} };
+    const alone = await this.resolve(bare);
+    if (alone && alone !== 'failed') return { answer: alone, alone };
+    const headers = { ...request.headers, authorization: undefined };
+    return { answer: await this.resolve(viewOf(request, { session, headers })), alone };
+  }
+
+  /** The id in that answer, if it has one. */
+  async userIn(request: HttpRequest, session: unknown): Promise<string | null> {
+    const { answer } = await this.wordOf(request, session);
+    return answer && answer !== 'failed' ? String(answer.userId) : null;
   }
 
   /** What ties down the request's token, unless that is known to be another's than this user's. */

@@ -50,14 +50,16 @@ describe("a session that is made beside one of the app's tokens", () => {
 
 describe("a token's restrictions", () => {
   const resolveToken = ({ headers }) => {
-    const userId = /^(?:Bearer|Token|JWT) (\w+)$/.exec(headers.authorization)?.[1];
+    const userId = /^(?:Token|JWT|mac|Bearer) (\w+)$/.exec(headers.authorization)?.[1];
     return { userId, token: tokenWith({ userId }) };
   };
 
   it.each([
     ['Bearer ada', 'ada', 'ada'],
     [' bEARER \t ada  bob', 'ada', 'ada'],
-    ['Token  ada', 'ada', 'ada'],
+    ['tOKEN  ada', 'ada', 'ada'],
+    ['jwt ada', 'ada', 'ada'],
+    ['MAC ada', 'ada', 'ada'],
     ['x ada', 'ada', 'ada'],
     ['Bearer ada', null, 'ada'],
     ['Bearer  bob', 'ada', undefined],

@@ -23,10 +23,12 @@ describe('a session that the module has not looked at', () => {
 
   it.each([
     ['the same login', { webauthn }, true],
-    ['another login', { webauthn: recordAt('id') }, false],
+    ['the same password login under another name', { webauthn: recordAt('id') }, true],
+    ["another user's login", { webauthn: { ...recordAt('id'), userId: 'bob' } }, false],
+    ['a passkey login', { webauthn: { ...recordAt('id'), passkey: 'key' } }, false],
     ['no login', {}, false],
     ['nothing', undefined, false],
-  ])('is written over %s: %j, %p', async (_, stored, expected) => {
+  ])('meets %s in the store', async (_, stored, expected) => {
     const { isWritten, reads } = start(stored);
     expect([await isWritten(loaded()), reads.mock.calls.length]).toEqual([expected, 1]);
   });

@@ -1,6 +1,6 @@
 import { isObject } from '../../../core/src/internal.js';
 import type { HttpRequest } from '../contracts/exchange.js';
-import { isRecordedHere, readRecord } from './login-record.js';
+import { isRecordedHere, readRecord, type LoginRecord } from './login-record.js';
 import type { Done } from './session.js';
 import { isGone } from './stored-session.js';
 
@@ -15,12 +15,12 @@ export function noteWatched(session: unknown): void {
   if (isObject(session)) watchedSessions.add(session);
 }
 
-/** The name of the login in a session that the middleware has loaded, and nobody has looked at since. */
-function unseenLoginIn(session: unknown, id: unknown): string | undefined {
+/** The login in a session that the middleware has loaded, and nobody has looked at since. */
+function unseenLoginIn(session: unknown, id: unknown): LoginRecord | undefined {
   if (!isObject(session) || typeof session.save !== 'function') return undefined;
   if (watchedSessions.has(session) || isRecordedHere(session)) return undefined;
   const record = readRecord({ session });
-  return record?.sessionId === id ? record?.id : undefined;
+  return record && record.sessionId === id ? record : undefined;
 }
 
 /** From now on, the request's session store takes such a session only over the same login. */

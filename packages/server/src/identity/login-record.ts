@@ -22,8 +22,14 @@ export interface LoginRecord extends Restrictions {
   id: string;
   /** New at every `logIn`. The proof of a step-up is tied to it. */
   stamp: string;
-  /** `resolved`: the token resolver has vouched for it, and so can end it. */
-  state: 'open' | 'resolved' | 'ended';
+  /**
+   * The token resolver has vouched for it, and so can end it: `resolved` by the session alone, or
+   * `presented` only with more of the request. `lapsed`: it has stopped, which a client may have
+   * brought about, so the ties stay for whoever comes next.
+   */
+  state: 'open' | 'resolved' | 'presented' | 'lapsed' | 'ended';
+  /** Whom the resolver named before this login replaced theirs, and must not go on naming. */
+  displaced?: string;
   /** Whom the resolver has named since, in the place of `userId`. */
   standIn?: string;
   /** What the login itself proved. It counts only in the session that has `sessionId`. */
@@ -47,6 +53,12 @@ export function newRecord(
   id: string = randomUUID(),
 ): LoginRecord {
   return { userId, rpId, passkey, since, id, stamp: id, state: 'open', token };
+}
+
+/** Simultaneous first requests of the app's own password login each give it a name. */
+export function isSameLogin(one: LoginRecord, other: LoginRecord | null): boolean {
+  if (one.id === other?.id) return true;
+  return one.passkey === null && other?.passkey === null && one.userId === other.userId;
 }
 
 const isTextOrNull = (value: unknown): boolean => value === null || typeof value === 'string';

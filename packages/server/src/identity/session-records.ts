@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { isObject } from '../../../core/src/internal.js';
 import type { HttpRequest } from '../contracts/exchange.js';
+import type { ResolvedToken } from '../contracts/token.js';
 import { keyOf } from '../store/keys.js';
 import { RecentMap } from '../store/recent-map.js';
 import type { Accounts } from '../users/accounts.js';
@@ -22,6 +23,11 @@ import { ENDED, type Validity } from './validity.js';
 
 /** How many logouts this process remembers, for cookies and requests that still hold their logins. */
 const REMEMBERED_ENDS = 50_000;
+
+const isVouched = ({ state }: LoginRecord): boolean =>
+  state === 'resolved' || state === 'presented';
+const wasVouched = (record: LoginRecord): boolean => isVouched(record) || record.state === 'lapsed';
+const actingUserOf = ({ standIn, userId }: LoginRecord): string | null => standIn ?? userId;
 
 /** Follows the record of a session's login from its first request to its last. */
 export class SessionRecords {
@@ -82,7 +88,7 @@ export class SessionRecords {
     const user = JSON.stringify(passportUserOf(request));
     watchSession(request, {
       isNew,
-      storedAs: this.#adopting.has(request) ? undefined : record.id,
+      loaded: this.#adopting.has(request) ? undefined : record,
       hasEnded: () => this.hasEnded(record),
       // Under a name of its own, so that it takes no renewal of the same login with it.
       onEnded: () =>
@@ -112,6 +118,9 @@ export class SessionRecords {
     // A renewal ends the copies of a stored session. Those of a cookie would outlast the next logout.
     const before = readRecord(request) ?? this.#held.get(request);
     if (record.sessionId === undefined && before && before.id !== record.id) this.end(request);
+    // The session may keep its data, and with it the user whose ties have just been dropped.
+    if (before && before.id !== record.id && wasVouched(before))
+      record.displaced = actingUserOf(before) ?? undefined;
     writeRecord(request, record);
     this.#held.set(request, record);
     return record;
@@ -139,13 +148,16 @@ export class SessionRecords {
     const lasts =
       isStored(request) || (isObject(request.session) && sessionIdOf(request) === undefined);
     if (!record && !lasts) return null;
-    const answer = await this.tokens.resolveIn(request, request.session);
-    if (answer === 'failed') return record?.state === 'resolved' ? UNRESOLVED : null;
-    if (answer) await this.#vouch(request, record, String(answer.userId), answer.rpId);
-    if (answer || record?.state !== 'resolved') return null;
+    const { alone, answer } = await this.tokens.wordOf(request, request.session);
+    const isLoggedOut = record?.state === 'resolved' && alone === null;
+    if (!isLoggedOut && answer && answer !== 'failed')
+      return this.#vouch(request, record, answer, answer === alone);
+    if (!record || !isVouched(record)) return null;
+    if (!isLoggedOut && answer === 'failed') return UNRESOLVED;
     // Passport's user, whom the passkey login set, would come back with no record.
     if (isObject(request.session)) delete request.session.passport;
     this.end(request);
+    if (!isLoggedOut) this.#lapse(request, record);
     return ENDED;
   }
 
@@ -154,42 +166,49 @@ export class SessionRecords {
     if (!isStored(request)) return false;
     const [hadUser, had] = [
       hasPassportUser(request),
-      await this.#resolvedIn(request, request.session),
+      (await this.tokens?.userIn(request, request.session)) ?? null,
     ];
     if (!request.user && had === null) return false;
     const session = await storedSession(request, sessionIdOf(request));
     if (!session || (hadUser && !hasPassportUser({ session }))) return true;
-    return had !== null && had !== (await this.#resolvedIn(request, session));
+    return had !== null && had !== (await this.tokens?.userIn(request, session));
   }
 
-  async #resolvedIn(request: HttpRequest, session: unknown): Promise<string | null> {
-    const answer = await this.tokens?.resolveIn(request, session);
-    return answer && answer !== 'failed' ? String(answer.userId) : null;
-  }
-
-  /** Whether the resolver goes by something that the client has sent, whatever the session holds. */
-  async #isOverruled(request: HttpRequest): Promise<boolean> {
-    return !!(await this.tokens?.resolveIn(request, {}));
+  #lapse(request: HttpRequest, before: LoginRecord): void {
+    const { standIn } = before;
+    const record: LoginRecord = { ...this.adopt(request, before), state: 'lapsed', standIn };
+    writeRecord(request, record);
+    if (this.#held.has(request)) this.#held.set(request, record);
   }
 
   async #vouch(
     request: HttpRequest,
     known: LoginRecord | null,
-    userId: string,
-    rpId?: string,
-  ): Promise<void> {
-    const tenant = rpId ?? (await this.validity.tenantOf(request));
+    answer: ResolvedToken,
+    isAlone: boolean,
+  ): Promise<VoidLogin | null> {
+    const userId = String(answer.userId);
+    const tenant = answer.rpId ?? (await this.validity.tenantOf(request));
     const record =
       known ?? (tenant === null ? null : this.adopt(request, unrestricted(userId, tenant)));
-    if (!record || this.hasEnded(record)) return;
-    if (userId !== record.userId && !(await this.#isOverruled(request)))
-      this.standIns.note(request, userId);
-    if (userId === (record.standIn ?? record.userId)) {
-      if (record.state === 'open') writeRecord(request, { ...record, state: 'resolved' });
-    } else if (record.state === 'resolved') {
+    if (!record || this.hasEnded(record)) return null;
+    if (userId !== record.userId) {
+      if (userId === record.displaced && !isVouched(record)) {
+        this.#ended.set(record.id, true);
+        return ENDED;
+      }
+      // A token of that user's is no word of the session's.
+      if (isAlone || (await this.tokens?.userIn(request, {})) !== userId)
+        this.standIns.note(request, userId);
+    }
+    if (userId === actingUserOf(record)) {
+      const state = isAlone ? 'resolved' : 'presented';
+      if (record.state !== state) writeRecord(request, { ...record, state });
+    } else if (isVouched(record)) {
       // An admin may stand in for a user. That drops the proof, and stays tied to the admin's passkey.
       writeRecord(request, { ...record, stamp: randomUUID(), token: null, standIn: userId });
     }
+    return null;
   }
 
   /** Puts the record back into a cookie's session that the app has replaced. Only a login's own reply keeps its proof. */
@@ -199,11 +218,14 @@ export class SessionRecords {
     writeRecord(request, isNew ? record : { ...record, state, stamp: randomUUID(), token: null });
   }
 
-  /** A client that hides the session's user from the resolver must shed no restriction by it. */
-  async #mayHold(request: HttpRequest, userId: string | null): Promise<boolean> {
-    const answer = await this.tokens?.resolveIn(request, request.session);
-    if (!answer) return false;
-    return answer === 'failed' || String(answer.userId) === userId || this.#isOverruled(request);
+  /** What is left of a login in a renewed session that has no user of Passport's. */
+  async #leftOf(request: HttpRequest, held: LoginRecord): Promise<LoginRecord | null> {
+    const { alone, answer } = (await this.tokens?.wordOf(request, request.session)) ?? {};
+    if (held.state === 'resolved' && alone === null) return null;
+    if (!answer || answer === 'failed')
+      return wasVouched(held) ? { ...held, state: 'lapsed' } : null;
+    const userId = String(answer.userId);
+    return userId === actingUserOf(held) || this.standIns.actsFor(request, userId) ? held : null;
   }
 
   /** An app that renews the session itself may copy its user, and leave the record behind. */
@@ -211,15 +233,14 @@ export class SessionRecords {
     const [held = record, sessionId] = [this.#held.get(request), sessionIdOf(request)];
     const copy = readRecord(request);
     if (copy?.sessionId === sessionId) return;
-    const isSame = hasPassportUser(request)
-      ? copy?.id === held.id || JSON.stringify(passportUserOf(request)) === user
-      : (this.#held.has(request) || !this.hasEnded(record)) &&
-        (await this.#mayHold(request, held.standIn ?? held.userId));
-    if (!isSame && !hasPassportUser(request)) return;
-    const carried = isSame
-      ? held
-      : { ...newRecord(unrestricted(null, held.rpId)), state: held.state };
-    writeRecord(request, { ...carried, stamp: randomUUID(), token: null, sessionId });
+    let carried: LoginRecord | null = null;
+    if (hasPassportUser(request)) {
+      const isSame = copy?.id === held.id || JSON.stringify(passportUserOf(request)) === user;
+      carried = isSame ? held : { ...newRecord(unrestricted(null, held.rpId)), state: held.state };
+    } else if (this.#held.has(request) || !this.hasEnded(record)) {
+      carried = await this.#leftOf(request, held);
+    }
+    if (carried) writeRecord(request, { ...carried, stamp: randomUUID(), token: null, sessionId });
   }
 
   /** A password cannot be told from `req.logIn(req.user)`, so one user's login keeps its restrictions. */

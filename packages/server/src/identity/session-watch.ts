@@ -4,6 +4,7 @@ import type { HttpRequest } from '../contracts/exchange.js';
 import { RecentMap } from '../store/recent-map.js';
 import { beforeReply } from './before-reply.js';
 import { noteWatched } from './late-writes.js';
+import type { LoginRecord } from './login-record.js';
 import { hasPassportUser, sessionIdOf } from './session.js';
 import { isGone, isStored } from './stored-session.js';
 
@@ -11,8 +12,8 @@ import { isGone, isStored } from './stored-session.js';
 export interface WatchedLogin {
   /** This request has made it, so no other can have ended it. */
   isNew?: boolean;
-  /** Its name, if the session came with its record. */
-  storedAs?: string;
+  /** Its record, if the session came with that. */
+  loaded?: LoginRecord;
   hasEnded(): boolean;
   /** Another request has ended it. */
   onEnded(): void;
@@ -89,7 +90,7 @@ export function watchSession(request: HttpRequest, login: WatchedLogin): void {
 
   // A store that fails will fail the write too.
   const isLost = async (at: unknown): Promise<boolean> =>
-    wasStored && (await isGone(request, at, hadUser, login.storedAs).catch(() => false));
+    wasStored && (await isGone(request, at, hadUser, login.loaded).catch(() => false));
   async function stands(at: unknown): Promise<boolean> {
     // The logout's own write holds no login.
     if (hadUser && !hasPassportUser({ session })) return true;

@@ -2,7 +2,7 @@ import { unescape } from 'node:querystring';
 import { isObject, messageOf } from '../../../core/src/internal.js';
 import type { HttpRequest } from '../contracts/exchange.js';
 import { headerOf } from '../contracts/headers.js';
-import { readRecord } from './login-record.js';
+import { isSameLogin, readRecord, type LoginRecord } from './login-record.js';
 import { abandonSession, hasPassportUser, sessionIdOf, type Done } from './session.js';
 
 // A request holds a copy of its session. These ask the session store what has become of the original.
@@ -52,17 +52,17 @@ export function storedSession(request: Holder, id: unknown): Promise<unknown> {
 
 /**
  * Whether a logout has taken the session from the store, or its login from the session. `login`
- * names the record that it had when it was loaded, if it had one.
+ * is the record that it had when it was loaded, if it had one.
  */
 export async function isGone(
   request: Holder,
   id: unknown,
   hadPassportUser: boolean,
-  login?: string,
+  login?: LoginRecord,
 ): Promise<boolean> {
   const session = await storedSession(request, id);
   if (!session || (hadPassportUser && !hasPassportUser({ session }))) return true;
-  return login !== undefined && readRecord({ session })?.id !== login;
+  return login !== undefined && !isSameLogin(login, readRecord({ session }));
 }
 
 export function emptySession({ session }: HttpRequest): void {
