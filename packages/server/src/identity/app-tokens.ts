@@ -106,7 +106,8 @@ export class AppTokens {
   /** Whom a session names. A bearer token comes and goes, and says nothing of it. */
   async wordOf(request: HttpRequest, session: unknown): Promise<SessionWord> {
     const bare = { session, headers: {}, cookies: {}, signedCookies: {}, query: {} };
-    const alone = await this.resolve(bare);
+    // A resolver may refuse a request that has no host or headers.
+    const alone = await this.resolve(bare).catch((): Answer => 'failed');
     if (alone && alone !== 'failed') return { answer: alone, alone };
     const headers = { ...request.headers, authorization: undefined };
     return { answer: await this.resolve(viewOf(request, { session, headers })), alone };
@@ -116,6 +117,12 @@ export class AppTokens {
   async userIn(request: HttpRequest, session: unknown): Promise<string | null> {
     const { answer } = await this.wordOf(request, session);
     return answer && answer !== 'failed' ? String(answer.userId) : null;
+  }
+
+  /** Whether the resolver names this user on the session's authority, and not for a token of theirs. */
+  async needsSession(request: HttpRequest, userId: string): Promise<boolean> {
+    const without = await this.resolve(viewOf(request, { session: {} }));
+    return !without || without === 'failed' || String(without.userId) !== userId;
   }
 
   /** What ties down the request's token, unless that is known to be another's than this user's. */
@@ -165,9 +172,7 @@ export class AppTokens {
   /** Whether one session holds both users: Passport's, and the one for whom they stand in. */
   async #standsIn(request: HttpRequest, seated: unknown, { account }: Claim): Promise<boolean> {
     const owner = hasPassportUser(request) && readRecord(request)?.userId;
-    if (owner !== seated) return false;
-    const without = await this.resolve(viewOf(request, { session: {} }));
-    return !without || without === 'failed' || String(without.userId) !== account.id;
+    return owner === seated && this.needsSession(request, account.id);
   }
 
   #warnOfTenants(): void {

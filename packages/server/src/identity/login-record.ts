@@ -23,9 +23,9 @@ export interface LoginRecord extends Restrictions {
   /** New at every `logIn`. The proof of a step-up is tied to it. */
   stamp: string;
   /**
-   * The token resolver has vouched for it, and so can end it: `resolved` by the session alone, or
-   * `presented` only with more of the request. `lapsed`: it has stopped, which a client may have
-   * brought about, so the ties stay for whoever comes next.
+   * The token resolver has vouched for it, and so can end it: `resolved` by the user's id in the
+   * session alone, or `presented` in any other way. `lapsed`: it has stopped, which need not
+   * last, so the ties stay.
    */
   state: 'open' | 'resolved' | 'presented' | 'lapsed' | 'ended';
   /** Whom the resolver named before this login replaced theirs, and must not go on naming. */
@@ -55,8 +55,9 @@ export function newRecord(
   return { userId, rpId, passkey, since, id, stamp: id, state: 'open', token };
 }
 
-/** Simultaneous first requests of the app's own password login each give it a name. */
+/** Whether `other` is still the login `one`. Simultaneous first requests of the app's own password login each give it a name. */
 export function isSameLogin(one: LoginRecord, other: LoginRecord | null): boolean {
+  if (other?.state === 'lapsed' && other.stamp !== one.stamp) return false;
   if (one.id === other?.id) return true;
   return one.passkey === null && other?.passkey === null && one.userId === other.userId;
 }

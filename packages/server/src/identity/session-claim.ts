@@ -3,24 +3,36 @@ import { isToken } from '../contracts/token.js';
 import type { Accounts } from '../users/accounts.js';
 import { DISAGREEMENT, type AppTokens } from './app-tokens.js';
 import { isFresh } from './fresh-users.js';
-import type { LoginRecord } from './login-record.js';
+import { readRecord, type LoginRecord } from './login-record.js';
 import type { Claim, VoidLogin } from './logins.js';
 import type { SessionRecords } from './session-records.js';
 import { hasPassportUser, sessionIdOf } from './session.js';
+import type { StandIns } from './stand-ins.js';
+import { ENDED } from './validity.js';
 
 interface Parts {
   accounts: Accounts;
   records: SessionRecords;
+  standIns: StandIns;
   tokens: AppTokens | null;
 }
 
 /** The resolver's user, or else the one that Passport or a guard of the app's has set. */
 export async function readClaim(
   request: HttpRequest,
-  { accounts, records, tokens }: Parts,
+  { accounts, records, standIns, tokens }: Parts,
 ): Promise<Claim | VoidLogin | null> {
   const resolved = await tokens?.read(request);
-  if (resolved?.kind === 'claim' && tokens) return tokens.seat(request, resolved);
+  if (resolved?.kind === 'claim' && tokens) {
+    // A resolver may let a session choose its user for each request, as by a header.
+    const { id } = resolved.account;
+    const isNew = id !== (readRecord(request)?.userId ?? id) && !standIns.actsFor(request, id);
+    if (isNew && (await tokens.needsSession(request, id))) {
+      standIns.note(request, id);
+      if (await standIns.isDisabled(request)) return ENDED;
+    }
+    return tokens.seat(request, resolved);
+  }
   const { user } = request;
   if (resolved || !user) return resolved ?? null;
   const account = accounts.describe(user);

@@ -5,7 +5,7 @@ import type { ResolvedToken } from '../contracts/token.js';
 import { keyOf } from '../store/keys.js';
 import { RecentMap } from '../store/recent-map.js';
 import type { Accounts } from '../users/accounts.js';
-import { UNRESOLVED, type AppTokens } from './app-tokens.js';
+import { UNRESOLVED, type AppTokens, type SessionWord } from './app-tokens.js';
 import {
   newRecord,
   readRecord,
@@ -16,7 +16,7 @@ import {
 } from './login-record.js';
 import type { VoidLogin } from './logins.js';
 import { watchSession } from './session-watch.js';
-import { hasPassportUser, passportUserOf, sessionIdOf } from './session.js';
+import { hasPassportUser, holdsId, passportUserOf, sessionIdOf } from './session.js';
 import type { StandIns } from './stand-ins.js';
 import { isStored, storedSession } from './stored-session.js';
 import { ENDED, type Validity } from './validity.js';
@@ -29,9 +29,16 @@ const isVouched = ({ state }: LoginRecord): boolean =>
 const wasVouched = (record: LoginRecord): boolean => isVouched(record) || record.state === 'lapsed';
 const actingUserOf = ({ standIn, userId }: LoginRecord): string | null => standIn ?? userId;
 
+/** Whether a logout has taken the user out of the session. A resolver also misses one who is suspended. */
+function hasLeft(record: LoginRecord, alone: SessionWord['alone'], session: unknown): boolean {
+  return record.state === 'resolved' && alone === null && !holdsId(session, actingUserOf(record));
+}
+
 /** Follows the record of a session's login from its first request to its last. */
 export class SessionRecords {
   readonly #ended = new RecentMap<true>(REMEMBERED_ENDS);
+  /** The stamps that logins had before they lapsed. */
+  readonly #lapsed = new RecentMap<true>(REMEMBERED_ENDS);
   /** The login that each request has been admitted with, whatever it does to its session later. */
   readonly #held = new WeakMap<HttpRequest, LoginRecord>();
   /** The login that each watched request came with or has made, until it ends that itself. */
@@ -51,8 +58,8 @@ export class SessionRecords {
     return this.#held.get(request);
   }
 
-  hasEnded({ id, state }: LoginRecord): boolean {
-    return state === 'ended' || this.#ended.get(id) === true;
+  hasEnded({ id, stamp, state }: LoginRecord): boolean {
+    return state === 'ended' || !!(this.#ended.get(id) ?? this.#lapsed.get(stamp));
   }
 
   /** Gives a record to a login that was made where we could not see it. */
@@ -147,17 +154,17 @@ export class SessionRecords {
     // A session without an ID lives in its cookie. One with a new ID is not worth a record yet.
     const lasts =
       isStored(request) || (isObject(request.session) && sessionIdOf(request) === undefined);
-    if (!record && !lasts) return null;
+    if (record ? this.hasEnded(record) : !lasts) return null;
     const { alone, answer } = await this.tokens.wordOf(request, request.session);
-    const isLoggedOut = record?.state === 'resolved' && alone === null;
+    const isLoggedOut = !!record && hasLeft(record, alone, request.session);
     if (!isLoggedOut && answer && answer !== 'failed')
       return this.#vouch(request, record, answer, answer === alone);
     if (!record || !isVouched(record)) return null;
     if (!isLoggedOut && answer === 'failed') return UNRESOLVED;
     // Passport's user, whom the passkey login set, would come back with no record.
     if (isObject(request.session)) delete request.session.passport;
-    this.end(request);
-    if (!isLoggedOut) this.#lapse(request, record);
+    if (isLoggedOut) this.end(request);
+    else this.#lapse(request, record);
     return ENDED;
   }
 
@@ -175,8 +182,8 @@ export class SessionRecords {
   }
 
   #lapse(request: HttpRequest, before: LoginRecord): void {
-    const { standIn } = before;
-    const record: LoginRecord = { ...this.adopt(request, before), state: 'lapsed', standIn };
+    this.#lapsed.set(before.stamp, true);
+    const record: LoginRecord = { ...before, state: 'lapsed', stamp: randomUUID(), token: null };
     writeRecord(request, record);
     if (this.#held.has(request)) this.#held.set(request, record);
   }
@@ -191,18 +198,17 @@ export class SessionRecords {
     const tenant = answer.rpId ?? (await this.validity.tenantOf(request));
     const record =
       known ?? (tenant === null ? null : this.adopt(request, unrestricted(userId, tenant)));
-    if (!record || this.hasEnded(record)) return null;
+    if (!record) return null;
     if (userId !== record.userId) {
       if (userId === record.displaced && !isVouched(record)) {
         this.#ended.set(record.id, true);
         return ENDED;
       }
-      // A token of that user's is no word of the session's.
-      if (isAlone || (await this.tokens?.userIn(request, {})) !== userId)
+      if (isAlone || (await this.tokens?.needsSession(request, userId)))
         this.standIns.note(request, userId);
     }
     if (userId === actingUserOf(record)) {
-      const state = isAlone ? 'resolved' : 'presented';
+      const state = isAlone && holdsId(request.session, userId) ? 'resolved' : 'presented';
       if (record.state !== state) writeRecord(request, { ...record, state });
     } else if (isVouched(record)) {
       // An admin may stand in for a user. That drops the proof, and stays tied to the admin's passkey.
@@ -220,10 +226,11 @@ export class SessionRecords {
 
   /** What is left of a login in a renewed session that has no user of Passport's. */
   async #leftOf(request: HttpRequest, held: LoginRecord): Promise<LoginRecord | null> {
-    const { alone, answer } = (await this.tokens?.wordOf(request, request.session)) ?? {};
-    if (held.state === 'resolved' && alone === null) return null;
+    if (!this.tokens) return null;
+    const { alone, answer } = await this.tokens.wordOf(request, request.session);
+    if (hasLeft(held, alone, request.session)) return null;
     if (!answer || answer === 'failed')
-      return wasVouched(held) ? { ...held, state: 'lapsed' } : null;
+      return wasVouched(held) || held.token ? { ...held, state: 'lapsed' } : null;
     const userId = String(answer.userId);
     return userId === actingUserOf(held) || this.standIns.actsFor(request, userId) ? held : null;
   }

@@ -1,5 +1,6 @@
 import { promisify } from 'node:util';
 import { describe, expect, it } from '@jest/globals';
+import { WebauthnError } from '../../../core/src/internal.js';
 import { Browser, HOME, logIn, startSite } from '../../../../test/support/site.js';
 
 const OUT = 'not_authenticated';
@@ -142,4 +143,90 @@ it('keeps a write that overlaps two first requests of a password login', async (
   const browser = new Browser();
   for (const path of ['/renew/bob', '/member', '/cart']) await browser.get(path);
   expect(stored().items).toBe(1);
+});
+
+describe.each(['server', 'cookie'])('a %s session', (keeps) => {
+  it('stays tied while the resolver misses its user for a time', async () => {
+    let isSuspended = false;
+    const resolveToken = (request) => (isSuspended ? null : inSession(request));
+    const { browser, revoke } = await start(resolveToken, { keeps });
+    isSuspended = true;
+    expect(await memberAt(browser)).toBe(OUT);
+    await revoke();
+    isSuspended = false;
+    expect(await memberAt(browser)).toBe(OUT);
+  });
+
+  it('stays tied through a screen lock, also one that renews it', async () => {
+    const resolveToken = (request) => (request.session.isLocked ? null : inSession(request));
+    const { browser, route } = await start(resolveToken, { keeps });
+    route('/lock', async (request) => {
+      await renew(request);
+      Object.assign(request.session, { userId: 'ada', isLocked: true });
+    });
+    route('/unlock', ({ session }) => void delete session.isLocked);
+    for (const path of ['/lock', '/user', '/unlock']) await browser.get(path);
+    expect([await memberAt(browser.at('example.org')), await memberAt(browser)]).toEqual([
+      OUT,
+      'ada',
+    ]);
+  });
+
+  it.each(['before', 'after'])('gives no life to a copy that lapses %s a logout', async (when) => {
+    const { browser } = await start(RESOLVERS['needs a header'], { keeps });
+    const copy = browser.copy();
+    if (when === 'before') await copy.with(JUNK).get('/user');
+    await browser.post('/logout');
+    if (when === 'after') await copy.with(JUNK).get('/user');
+    expect(await memberAt(copy)).toBe(OUT);
+  });
+
+  it('gives no proof to a copy from before it lapsed', async () => {
+    const { browser } = await start(RESOLVERS['needs a header'], { keeps });
+    const copy = browser.copy();
+    await browser.get('/leave');
+    await browser.get('/user');
+    expect([await copy.token(), await memberAt(copy)]).toEqual([null, OUT]);
+  });
+
+  it('ends with the account of a user who chooses another by a header', async () => {
+    const resolveToken = ({ session, headers }) => ({
+      userId: session.userId && (headers['x-as'] ?? session.userId),
+    });
+    const { browser, users } = await start(resolveToken, { keeps });
+    expect(await memberAt(browser.with({ 'x-as': 'bob' }))).toBe('bob');
+    await users.remove(await users.findById('ada'));
+    expect(await memberAt(browser.with({ 'x-as': 'bob' }))).toBe(OUT);
+  });
+
+  it('works with a resolver that refuses a request with no host', async () => {
+    const resolveToken = (request) => {
+      if (!request.headers.host) throw new WebauthnError('tenant_unknown');
+      return inSession(request);
+    };
+    const { browser } = await start(resolveToken, { keeps });
+    expect(await browser.token()).toMatchObject({ userVerified: true });
+  });
+});
+
+it('keeps the ties of a passkey login that is renewed before the resolver has named it', async () => {
+  const resolveToken = (request) => (request.headers['x-device'] ? inSession(request) : null);
+  const onSuccess = ({ request, user }) => void (request.session.userId = user.id);
+  const firewall = { tokenResolver: { resolveToken }, successHandler: { onSuccess } };
+  const { route, loggedIn, passkeyOf } = await startSite({ firewall, hasPassport: false });
+  route('/renew', (request) => renew(request).then(() => void (request.session.userId = 'ada')));
+  const browser = await loggedIn(await passkeyOf('ada'));
+  await browser.get('/renew');
+  expect(await memberAt(browser.with({ 'x-device': '1' }).at('example.org'))).toBe(OUT);
+});
+
+it('is not written back over a login that has lapsed on another instance', async () => {
+  const { browser, route, sessions, stored } = await start(RESOLVERS['needs a header']);
+  route('/slow', ({ session, sessionID }) => {
+    const { cookie, webauthn } = stored();
+    sessions.set(sessionID, { cookie, webauthn: { ...webauthn, state: 'lapsed', stamp: 'new' } });
+    session.items = 1;
+  });
+  await browser.get('/slow');
+  expect(stored().userId).toBeUndefined();
 });
