@@ -128,6 +128,11 @@ describe('origins that are not of the web', () => {
     ...['null', 'app://host/path', 'app://*', ' app://host', 'app://host:port', 'a_b://host'].map(
       (origin) => [{ appOrigins: [origin] }, /"appOrigins".*as the app sends it/],
     ),
+    [
+      { requestOrigins: ['localhost:5173'] },
+      /has no scheme. Write it as "http:..localhost:5173"\.$/,
+    ],
+    [{ appOrigins: ['my-app.test:8100/'] }, /has no scheme.*", in origins or requestOrigins\.$/],
     [{ requestOrigins: ['null'] }, /"requestOrigins".*as the app sends it/],
     [{ requestOrigins: ['http://example.org'] }, /"requestOrigins".*must use https/],
     [

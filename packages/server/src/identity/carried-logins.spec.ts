@@ -2,7 +2,7 @@ import { describe, expect, it } from '@jest/globals';
 import { requestBy, startRuntime, tokenWith } from '../../../../test/support/runtime.js';
 import { Browser, HOME, startSite, tokenResolver } from '../../../../test/support/site.js';
 import { newRecord, unrestricted } from './login-record.js';
-import { checkProver } from './prover.js';
+import { checkProver, unseat } from './prover.js';
 
 const recordOf = (userId) => newRecord(unrestricted(userId, null));
 const ANYWAY = { ...HOME, allowLastRemoval: true };
@@ -48,36 +48,36 @@ describe("a session that is made beside one of the app's tokens", () => {
   });
 });
 
-describe("a token's restrictions", () => {
-  const resolveToken = ({ headers }) => {
-    const userId = /^(?:Token|JWT|mac|Bearer) (\w+)$/.exec(headers.authorization)?.[1];
-    return { userId, token: tokenWith({ userId }) };
-  };
-
-  it.each([
-    ['Bearer ada', 'ada', 'ada'],
-    [' bEARER \t ada  bob', 'ada', 'ada'],
-    ['tOKEN  ada', 'ada', 'ada'],
-    ['jwt ada', 'ada', 'ada'],
-    ['MAC ada', 'ada', 'ada'],
-    ['x ada', 'ada', 'ada'],
-    ['Bearer ada', null, 'ada'],
-    ['Bearer  bob', 'ada', undefined],
-    ['Bearer', null, undefined],
-    [undefined, null, undefined],
-  ])('are read from %j for the user %p as those of %p', async (authorization, id, owner) => {
+it.each([
+  ['Bearer', 'Bearer ada', 'ada', 'ada'],
+  ['Bearer', ' x \t ada  bob', 'ada', 'ada'],
+  ['Token', 'tOKEN  ada', 'ada', 'ada'],
+  ['JWT', 'jwt ada', 'ada', 'ada'],
+  ['mac', 'MAC ada', 'ada', 'ada'],
+  ['Bearer', 'Bearer ada', null, 'ada'],
+  ['Bearer', 'Bearer  bob', 'ada', null],
+  ['Bearer', 'Bearer', null, null],
+  ['Bearer', undefined, null, null],
+])(
+  'a resolver for %s, sent %j at a login of %p, ties it to a passkey of %p',
+  async (scheme, authorization, id, owner) => {
+    function resolveToken({ headers }) {
+      const userId = new RegExp(`^${scheme} (\\w+)$`).exec(headers.authorization)![1];
+      return { userId, token: tokenWith({ userId }) };
+    }
     const { runtime } = await startRuntime({ firewall: { tokenResolver: { resolveToken } } });
     const request = requestBy(undefined, null, { headers: { authorization } });
     const { passkey, userId } = await runtime.logins.stamp(request, { id });
-    expect(passkey && userId).toBe(owner ?? null);
-  });
-});
+    expect(passkey && userId).toBe(owner);
+  },
+);
 
 it.each([
   [{ stateless: true }, {}, false],
   [{ stateless: true, tokenResolver }, {}, true],
   [{}, {}, false],
   [{}, { webauthn: recordOf('ada') }, false],
+  [{}, { passport: { user: 'ada' } }, false],
   [{}, { passport: { user: 'ada' }, webauthn: recordOf('ada') }, true],
   [{}, { passport: { user: 'eve' }, webauthn: recordOf('eve') }, false],
   [{ tokenResolver }, {}, true],
@@ -108,4 +108,50 @@ it('compares the prover with a user whom the app has seated elsewhere', async ()
   expect(checkProver(request, [undefined, user])).toBeUndefined();
   const other = await users.create({ name: 'kim' });
   await expect(checkProver(request, [other])).rejects.toMatchObject({ code: 'not_authenticated' });
+});
+
+it("ties a guard's user's step-up to its own passkey, and a session's to the login's", async () => {
+  const seat = (request, _, next) => next(void (request.user ??= { id: 'ada', name: 'ada' }));
+  const endpoints = { 'request.own': { guards: [seat] } };
+  const { passkeyOf, loggedIn, results } = await startSite({ endpoints });
+  const device = await passkeyOf('ada');
+  for (const browser of [new Browser(), await loggedIn('ada')])
+    await browser.prove('/step-up', device);
+  expect(results.slice(-2).map(({ token }) => token.loginCredentialKey)).toEqual([
+    device.key,
+    null,
+  ]);
+});
+
+it('reads the login of a handshake anew when the service is asked about it', async () => {
+  const { runtime, users, user } = await startRuntime();
+  const [socket, plain] = [true, false].map((upgrade) => requestBy(user, tokenWith(), { upgrade }));
+  await users.remove(user);
+  for (const request of [socket, plain]) await runtime.identities.refreshIfOld(request);
+  expect([socket.user, plain.user]).toEqual([undefined, user]);
+});
+
+it('forgets a user whom it has taken off the request once they prove to be the prover', async () => {
+  const { runtime, users, user } = await startRuntime();
+  const request = requestBy(user, tokenWith());
+  await runtime.gate.enforceAttributes(request, ['IS_USER_PRESENT']);
+  for (const seated of [{ ...user }, { ...user }]) unseat(Object.assign(request, { user: seated }));
+  await checkProver(request);
+  expect(checkProver(request)).toBeUndefined();
+  unseat(Object.assign(request, { user: await users.create({ name: 'kim' }) }));
+  await expect(checkProver(request)).rejects.toMatchObject({ code: 'not_authenticated' });
+});
+
+it.each([
+  [{ sub: 'unknown' }, 1],
+  [{ email: 'ada@mail' }, 0],
+  [{ username: 'ada@mail', email: 'unknown' }, 0],
+])('with the claims %j, warns %i times that they name no account', async (claims, times) => {
+  const { route, webauthn, logs } = await startSite({
+    firewall: { stateless: true, tokenResolver },
+  });
+  const seat = (request, _, next) => next(void (request.user = claims));
+  route('/both', () => {}, seat, webauthn.isGranted('IS_AUTHENTICATED_FULLY'));
+  expect((await new Browser().bearing({ userId: 'ada', ...HOME }).get('/both')).code).toBe('ok');
+  expect(logs.filter((line) => line.includes('name no account'))).toHaveLength(times);
 });

@@ -53,6 +53,20 @@ describe('a session that the module has not looked at', () => {
     expect(store.sessions.id).toEqual(left);
   });
 
+  it('leaves alone a store that lacks set or destroy, and lets the app wrap ours', () => {
+    const method = () => {};
+    for (const sessionStore of [{ set: method }, { destroy: method }]) {
+      const before = { ...sessionStore };
+      guardLateWrites({ sessionStore });
+      expect(Object.getOwnPropertyNames(sessionStore)).toEqual(Object.keys(before));
+    }
+    const { store } = start();
+    expect([Reflect.set(store, 'set', method), Reflect.deleteProperty(store, 'destroy')]).toEqual([
+      true,
+      true,
+    ]);
+  });
+
   it('is not written while the store cannot say, and needs no callback', async () => {
     const { store, isWritten, reads } = start();
     await store.set('id', loaded());

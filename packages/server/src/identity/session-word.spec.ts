@@ -2,6 +2,7 @@ import { promisify } from 'node:util';
 import { describe, expect, it } from '@jest/globals';
 import { WebauthnError } from '../../../core/src/internal.js';
 import { Browser, HOME, logIn, startSite } from '../../../../test/support/site.js';
+import { holdsId } from './session.js';
 
 const OUT = 'not_authenticated';
 const JUNK = { 'x-key': 'junk' };
@@ -229,4 +230,40 @@ it('is not written back over a login that has lapsed on another instance', async
   });
   await browser.get('/slow');
   expect(stored().userId).toBeUndefined();
+});
+
+describe("a renewal for another user than the resolver's", () => {
+  it('is a new login', async () => {
+    const { browser, revoke } = await start(RESOLVERS['needs a header']);
+    await browser.get('/renew/bob');
+    await revoke();
+    expect(await memberAt(browser)).toBe('bob');
+  });
+
+  it('keeps the ties if the session has acted for them since it lapsed', async () => {
+    const { browser, revoke } = await start(RESOLVERS['needs a header']);
+    await browser.with(JUNK).get('/as/bob');
+    await browser.get('/renew/bob');
+    await revoke();
+    expect(await memberAt(browser)).toBe(OUT);
+  });
+});
+
+it('lets a bearer token in after a logout that the resolver answers by throwing', async () => {
+  const resolveToken = (request) =>
+    request.session.userId ? inSession(request) : JSON.parse(request.headers.authorization);
+  const { browser } = await start(resolveToken);
+  await browser.get('/renew');
+  expect(await memberAt(browser.bearing({ userId: 'ada' }))).toBe('ada');
+});
+
+it.each([
+  [{ userId: 7 }, true],
+  [{ cart: [{ owner: '7' }] }, true],
+  [{ userId: 77, flag: true }, false],
+  [{ passport: { user: 7 }, webauthn: { userId: '7' }, cookie: { originalMaxAge: 7 } }, false],
+  [{ userId: { toString: () => '7' } }, false],
+  [undefined, false],
+])('finds the id 7 in the session %j: %p', (session, expected) => {
+  expect(holdsId(session, '7')).toBe(expected);
 });

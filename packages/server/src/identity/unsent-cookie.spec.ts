@@ -37,6 +37,12 @@ describe('a login whose secure cookie is kept back', () => {
 
   it.each([
     [{ session: { cookie }, protocol: 'https' }, []],
+    [{ sessionOptions: { secure: 'auto' } }, []],
+    [
+      { sessionOptions: { secure: 'false' } },
+      [/HTTP\. Its secure is the text "false", which counts as true/],
+    ],
+    [{ sessionOptions: cookie }, [/over HTTP\. On http/]],
     [{ session: {} }, []],
     [{}, []],
     [{ sessionOptions: cookie }, [PLAIN]],
