@@ -28,6 +28,8 @@ export interface LoginRecord extends Restrictions {
    * last, so the ties stay.
    */
   state: 'open' | 'resolved' | 'presented' | 'lapsed' | 'ended';
+  /** How often it has lapsed. */
+  lapses?: number;
   /** Whom the resolver named before this login replaced theirs, and must not go on naming. */
   displaced?: string;
   /** Whom the resolver has named since, in the place of `userId`. */

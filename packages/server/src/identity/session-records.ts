@@ -5,7 +5,8 @@ import type { ResolvedToken } from '../contracts/token.js';
 import { keyOf } from '../store/keys.js';
 import { RecentMap } from '../store/recent-map.js';
 import type { Accounts } from '../users/accounts.js';
-import { UNRESOLVED, type AppTokens, type SessionWord } from './app-tokens.js';
+import { UNRESOLVED, type AppTokens } from './app-tokens.js';
+import { isId } from './guard-users.js';
 import {
   newRecord,
   readRecord,
@@ -16,29 +17,22 @@ import {
 } from './login-record.js';
 import type { VoidLogin } from './logins.js';
 import { watchSession } from './session-watch.js';
-import { hasPassportUser, holdsId, passportUserOf, sessionIdOf } from './session.js';
+import { hasPassportUser, passportUserOf, sessionIdOf } from './session.js';
 import type { StandIns } from './stand-ins.js';
 import { isStored, storedSession } from './stored-session.js';
 import { ENDED, type Validity } from './validity.js';
+import { actingUserOf, hasLeft, holdsId, isVouched, wasVouched } from './vouching.js';
 
 /** How many logouts this process remembers, for cookies and requests that still hold their logins. */
 const REMEMBERED_ENDS = 50_000;
 
-const isVouched = ({ state }: LoginRecord): boolean =>
-  state === 'resolved' || state === 'presented';
-const wasVouched = (record: LoginRecord): boolean => isVouched(record) || record.state === 'lapsed';
-const actingUserOf = ({ standIn, userId }: LoginRecord): string | null => standIn ?? userId;
-
-/** Whether a logout has taken the user out of the session. A resolver also misses one who is suspended. */
-function hasLeft(record: LoginRecord, alone: SessionWord['alone'], session: unknown): boolean {
-  return record.state === 'resolved' && alone === null && !holdsId(session, actingUserOf(record));
-}
-
 /** Follows the record of a session's login from its first request to its last. */
 export class SessionRecords {
   readonly #ended = new RecentMap<true>(REMEMBERED_ENDS);
-  /** The stamps that logins had before they lapsed. */
-  readonly #lapsed = new RecentMap<true>(REMEMBERED_ENDS);
+  /** How often each login has lapsed. A copy that has counted fewer is from before. */
+  readonly #lapsed = new RecentMap<number>(REMEMBERED_ENDS);
+  /** The requests that have seen the resolver lose their login, and must save that. */
+  readonly #closing = new WeakSet<HttpRequest>();
   /** The login that each request has been admitted with, whatever it does to its session later. */
   readonly #held = new WeakMap<HttpRequest, LoginRecord>();
   /** The login that each watched request came with or has made, until it ends that itself. */
@@ -58,8 +52,8 @@ export class SessionRecords {
     return this.#held.get(request);
   }
 
-  hasEnded({ id, stamp, state }: LoginRecord): boolean {
-    return state === 'ended' || !!(this.#ended.get(id) ?? this.#lapsed.get(stamp));
+  hasEnded({ id, lapses = 0, state }: LoginRecord): boolean {
+    return state === 'ended' || !!this.#ended.get(id) || lapses < (this.#lapsed.get(id) ?? 0);
   }
 
   /** Gives a record to a login that was made where we could not see it. */
@@ -96,7 +90,10 @@ export class SessionRecords {
     watchSession(request, {
       isNew,
       loaded: this.#adopting.has(request) ? undefined : record,
-      hasEnded: () => this.hasEnded(record),
+      hasEnded: () => {
+        const current = this.#closing.has(request) ? readRecord(request) : record;
+        return !!current && this.hasEnded(current);
+      },
       // Under a name of its own, so that it takes no renewal of the same login with it.
       onEnded: () =>
         void (
@@ -163,6 +160,7 @@ export class SessionRecords {
     if (!isLoggedOut && answer === 'failed') return UNRESOLVED;
     // Passport's user, whom the passkey login set, would come back with no record.
     if (isObject(request.session)) delete request.session.passport;
+    this.#closing.add(request);
     if (isLoggedOut) this.end(request);
     else this.#lapse(request, record);
     return ENDED;
@@ -182,8 +180,9 @@ export class SessionRecords {
   }
 
   #lapse(request: HttpRequest, before: LoginRecord): void {
-    this.#lapsed.set(before.stamp, true);
-    const record: LoginRecord = { ...before, state: 'lapsed', stamp: randomUUID(), token: null };
+    const [lapses, stamp] = [(before.lapses ?? 0) + 1, randomUUID()];
+    this.#lapsed.set(before.id, lapses);
+    const record: LoginRecord = { ...before, state: 'lapsed', lapses, stamp, token: null };
     writeRecord(request, record);
     if (this.#held.has(request)) this.#held.set(request, record);
   }
@@ -210,7 +209,7 @@ export class SessionRecords {
     if (userId === actingUserOf(record)) {
       const state = isAlone && holdsId(request.session, userId) ? 'resolved' : 'presented';
       if (record.state !== state) writeRecord(request, { ...record, state });
-    } else if (isVouched(record)) {
+    } else if (wasVouched(record)) {
       // An admin may stand in for a user. That drops the proof, and stays tied to the admin's passkey.
       writeRecord(request, { ...record, stamp: randomUUID(), token: null, standIn: userId });
     }
@@ -232,7 +231,8 @@ export class SessionRecords {
     if (!answer || answer === 'failed')
       return wasVouched(held) || held.token ? { ...held, state: 'lapsed' } : null;
     const userId = String(answer.userId);
-    return userId === actingUserOf(held) || this.standIns.actsFor(request, userId) ? held : null;
+    const isSame = userId === held.userId || userId === actingUserOf(held);
+    return isSame || this.standIns.actsFor(request, userId) ? held : null;
   }
 
   /** An app that renews the session itself may copy its user, and leave the record behind. */
@@ -242,7 +242,13 @@ export class SessionRecords {
     if (copy?.sessionId === sessionId) return;
     let carried: LoginRecord | null = null;
     if (hasPassportUser(request)) {
-      const isSame = copy?.id === held.id || JSON.stringify(passportUserOf(request)) === user;
+      const kept = passportUserOf(request);
+      // A stand-in may return to their own account.
+      const keptId = isId(kept) ? String(kept) : this.accounts.idOf(kept);
+      const isSame =
+        copy?.id === held.id ||
+        JSON.stringify(kept) === user ||
+        (keptId !== null && keptId === held.userId);
       carried = isSame ? held : { ...newRecord(unrestricted(null, held.rpId)), state: held.state };
     } else if (this.#held.has(request) || !this.hasEnded(record)) {
       carried = await this.#leftOf(request, held);

@@ -2,7 +2,7 @@ import { promisify } from 'node:util';
 import { describe, expect, it } from '@jest/globals';
 import { WebauthnError } from '../../../core/src/internal.js';
 import { Browser, HOME, logIn, startSite } from '../../../../test/support/site.js';
-import { holdsId } from './session.js';
+import { holdsId } from './vouching.js';
 
 const OUT = 'not_authenticated';
 const JUNK = { 'x-key': 'junk' };

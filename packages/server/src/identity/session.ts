@@ -114,14 +114,3 @@ export async function writeSession(
 export function saveSession(request: SessionRequest, timeout: number): Promise<void> {
   return writeSession(request, timeout, (done) => request.session.save(done));
 }
-
-/** Whether the app's own members of a session hold this id, at any depth. */
-export function holdsId(session: unknown, id: string | null): boolean {
-  const own = { ...(isObject(session) && session), cookie: null, passport: null, webauthn: null };
-  let isHeld = false;
-  JSON.stringify(own, (_, value: unknown) => {
-    isHeld ||= (typeof value === 'string' || typeof value === 'number') && String(value) === id;
-    return value;
-  });
-  return isHeld;
-}

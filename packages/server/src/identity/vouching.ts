@@ -1,0 +1,39 @@
+import { isObject } from '../../../core/src/internal.js';
+import type { SessionWord } from './app-tokens.js';
+import { isId } from './guard-users.js';
+import type { LoginRecord } from './login-record.js';
+
+// What the token resolver has said of a session's login so far.
+
+export function isVouched({ state }: LoginRecord): boolean {
+  return state === 'resolved' || state === 'presented';
+}
+
+export function wasVouched(record: LoginRecord): boolean {
+  return isVouched(record) || record.state === 'lapsed';
+}
+
+export function actingUserOf({ standIn, userId }: LoginRecord): string | null {
+  return standIn ?? userId;
+}
+
+/** Whether the app's own members of a session hold this id, at any depth. */
+export function holdsId(session: unknown, id: string | null): boolean {
+  const own = { ...(isObject(session) && session), cookie: null, passport: null, webauthn: null };
+  let isHeld = false;
+  JSON.stringify(own, (_, value: unknown) => {
+    isHeld ||= isId(value) && String(value) === id;
+    return value;
+  });
+  return isHeld;
+}
+
+/** Whether a logout has taken the user out of the session. A resolver also misses one who is suspended. */
+export function hasLeft(
+  record: LoginRecord,
+  alone: SessionWord['alone'],
+  session: unknown,
+): boolean {
+  if (record.state !== 'resolved' || alone !== null) return false;
+  return ![record.userId, actingUserOf(record)].some((id) => holdsId(session, id));
+}
