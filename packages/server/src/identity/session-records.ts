@@ -179,10 +179,11 @@ export class SessionRecords {
     return had !== null && had !== (await this.tokens?.userIn(request, session));
   }
 
-  #lapse(request: HttpRequest, before: LoginRecord): void {
+  /** Drops the proof, and ends the copies of the login that were made until now. */
+  #lapse(request: HttpRequest, before: LoginRecord, state: LoginRecord['state'] = 'lapsed'): void {
     const [lapses, stamp] = [(before.lapses ?? 0) + 1, randomUUID()];
     this.#lapsed.set(before.id, lapses);
-    const record: LoginRecord = { ...before, state: 'lapsed', lapses, stamp, token: null };
+    const record: LoginRecord = { ...before, state, lapses, stamp, token: null };
     writeRecord(request, record);
     if (this.#held.has(request)) this.#held.set(request, record);
   }
@@ -199,7 +200,7 @@ export class SessionRecords {
       known ?? (tenant === null ? null : this.adopt(request, unrestricted(userId, tenant)));
     if (!record) return null;
     if (userId !== record.userId) {
-      if (userId === record.displaced && !isVouched(record)) {
+      if (userId === record.displaced && !wasVouched(record)) {
         this.#ended.set(record.id, true);
         return ENDED;
       }
@@ -218,7 +219,11 @@ export class SessionRecords {
 
   /** Puts the record back into a cookie's session that the app has replaced. Only a login's own reply keeps its proof. */
   #restore(request: HttpRequest, record: LoginRecord, isNew: boolean): void {
-    if (readRecord(request) || this.#latest.get(request) !== record) return;
+    const kept = readRecord(request);
+    // It is too late to ask the resolver, which the next request does. That may never come.
+    if (kept?.state === 'resolved' && !holdsId(request.session, actingUserOf(kept)))
+      this.#lapse(request, kept, kept.state);
+    if (kept || this.#latest.get(request) !== record) return;
     const state = this.hasEnded(record) ? 'ended' : record.state;
     writeRecord(request, isNew ? record : { ...record, state, stamp: randomUUID(), token: null });
   }

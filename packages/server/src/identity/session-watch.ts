@@ -4,7 +4,7 @@ import type { HttpRequest } from '../contracts/exchange.js';
 import { RecentMap } from '../store/recent-map.js';
 import { beforeReply } from './before-reply.js';
 import { noteWatched } from './late-writes.js';
-import type { LoginRecord } from './login-record.js';
+import { readRecord, type LoginRecord } from './login-record.js';
 import { hasPassportUser, sessionIdOf } from './session.js';
 import { isGone, isStored } from './stored-session.js';
 
@@ -88,9 +88,10 @@ export function watchSession(request: HttpRequest, login: WatchedLogin): void {
     hasPassportUser(request),
   ];
 
+  let { loaded } = login;
   // A store that fails will fail the write too.
   const isLost = async (at: unknown): Promise<boolean> =>
-    wasStored && (await isGone(request, at, hadUser, login.loaded).catch(() => false));
+    wasStored && (await isGone(request, at, hadUser, loaded).catch(() => false));
   async function stands(at: unknown): Promise<boolean> {
     // The logout's own write holds no login.
     if (hadUser && !hasPassportUser({ session })) return true;
@@ -101,6 +102,8 @@ export function watchSession(request: HttpRequest, login: WatchedLogin): void {
   async function maySave(): Promise<boolean> {
     if (!(await stands(id))) return false;
     await login.beforeSave();
+    // The next check must not take this write for another request's.
+    loaded &&= readRecord({ session }) ?? undefined;
     return true;
   }
   // A login form that is sent twice renews one session twice, and the first renewal is no logout.

@@ -88,3 +88,31 @@ it.each([
   await revoke();
   expect(await codeAt(browser)).toBe(OUT);
 });
+
+it("ends a cookie's copies at a logout, though its browser sends no further request", async () => {
+  const { browser, visit, revoke } = await start({ keeps: 'cookie' });
+  const copy = browser.copy();
+  await visit('/leave');
+  expect(await codeAt(copy)).toBe(OUT);
+  await visit('/user', '/as/bob');
+  await revoke();
+  expect(await codeAt(browser)).toBe('ok');
+});
+
+it('stores what a request writes after it has saved its logout', async () => {
+  const { route, visit, stored } = await start();
+  route('/out', async ({ session }) => {
+    delete session.userId;
+    await promisify(session.save).call(session);
+    session.flash = 'Goodbye';
+  });
+  await visit('/out');
+  expect(stored().flash).toBe('Goodbye');
+});
+
+it('lets a user in again after the one who replaced their login has left', async () => {
+  const { browser, visit, passkeyOf } = await start();
+  await browser.prove('/login', await passkeyOf('bob'));
+  await visit('/note', '/leave', '/as/root');
+  expect(await codeAt(browser)).toBe('ok');
+});
