@@ -3,9 +3,9 @@ import { isObject } from '../../../core/src/internal.js';
 import type { HttpRequest } from '../contracts/exchange.js';
 import type { ResolvedToken } from '../contracts/token.js';
 import { keyOf } from '../store/keys.js';
-import { RecentMap } from '../store/recent-map.js';
 import type { Accounts } from '../users/accounts.js';
 import { UNRESOLVED, type AppTokens } from './app-tokens.js';
+import { Ends } from './ends.js';
 import { isId } from './guard-users.js';
 import {
   newRecord,
@@ -21,16 +21,18 @@ import { hasPassportUser, passportUserOf, sessionIdOf } from './session.js';
 import type { StandIns } from './stand-ins.js';
 import { isStored, storedSession } from './stored-session.js';
 import { ENDED, type Validity } from './validity.js';
-import { actingUserOf, hasLeft, holdsId, isVouched, wasVouched } from './vouching.js';
-
-/** How many logouts this process remembers, for cookies and requests that still hold their logins. */
-const REMEMBERED_ENDS = 50_000;
+import {
+  actingUserOf,
+  hasLeft,
+  holdsId,
+  isVouched,
+  wasVouched,
+  watchForLeaving,
+} from './vouching.js';
 
 /** Follows the record of a session's login from its first request to its last. */
 export class SessionRecords {
-  readonly #ended = new RecentMap<true>(REMEMBERED_ENDS);
-  /** How often each login has lapsed. A copy that has counted fewer is from before. */
-  readonly #lapsed = new RecentMap<number>(REMEMBERED_ENDS);
+  readonly #ends = new Ends();
   /** The requests that have seen the resolver lose their login, and must save that. */
   readonly #closing = new WeakSet<HttpRequest>();
   /** The login that each request has been admitted with, whatever it does to its session later. */
@@ -52,8 +54,8 @@ export class SessionRecords {
     return this.#held.get(request);
   }
 
-  hasEnded({ id, lapses = 0, state }: LoginRecord): boolean {
-    return state === 'ended' || !!this.#ended.get(id) || lapses < (this.#lapsed.get(id) ?? 0);
+  hasEnded(record: LoginRecord): boolean {
+    return this.#ends.has(record);
   }
 
   /** Gives a record to a login that was made where we could not see it. */
@@ -87,6 +89,7 @@ export class SessionRecords {
     if (!record || (this.#latest.has(request) && !isNew)) return;
     this.#latest.set(request, record);
     const user = JSON.stringify(passportUserOf(request));
+    const isLeft = watchForLeaving(request, record);
     watchSession(request, {
       isNew,
       loaded: this.#adopting.has(request) ? undefined : record,
@@ -102,7 +105,13 @@ export class SessionRecords {
         ),
       onDestroy: () => this.end(request),
       beforeSave: () => this.followResolver(request),
-      beforeCookie: () => this.#restore(request, record, isNew),
+      beforeCookie: () => {
+        this.#restore(request, record, isNew);
+        // It is too late to ask the resolver, which the next request does. That may never come.
+        const kept = !isNew && this.#latest.get(request) === record && readRecord(request);
+        if (kept && !this.hasEnded(kept) && isLeft(kept))
+          writeRecord(request, this.#ends.outdate(kept));
+      },
       beforeRenewedSave: () => this.#carryOver(request, record, user),
     });
   }
@@ -136,7 +145,7 @@ export class SessionRecords {
     // The app may log the user in again at once. That is a new login, under the old restrictions.
     if (held && !this.hasEnded(held)) this.#held.set(request, newRecord(held));
     const record = readRecord(request) ?? held;
-    if (record) this.#ended.set(record.id, true);
+    if (record) this.#ends.add(record);
     if (this.#latest.has(request)) this.#latest.set(request, null);
     writeRecord(request, null);
   }
@@ -179,11 +188,8 @@ export class SessionRecords {
     return had !== null && had !== (await this.tokens?.userIn(request, session));
   }
 
-  /** Drops the proof, and ends the copies of the login that were made until now. */
-  #lapse(request: HttpRequest, before: LoginRecord, state: LoginRecord['state'] = 'lapsed'): void {
-    const [lapses, stamp] = [(before.lapses ?? 0) + 1, randomUUID()];
-    this.#lapsed.set(before.id, lapses);
-    const record: LoginRecord = { ...before, state, lapses, stamp, token: null };
+  #lapse(request: HttpRequest, before: LoginRecord): void {
+    const record: LoginRecord = { ...this.#ends.outdate(before), state: 'lapsed' };
     writeRecord(request, record);
     if (this.#held.has(request)) this.#held.set(request, record);
   }
@@ -201,7 +207,7 @@ export class SessionRecords {
     if (!record) return null;
     if (userId !== record.userId) {
       if (userId === record.displaced && !wasVouched(record)) {
-        this.#ended.set(record.id, true);
+        this.#ends.add(record);
         return ENDED;
       }
       if (isAlone || (await this.tokens?.needsSession(request, userId)))
@@ -219,11 +225,7 @@ export class SessionRecords {
 
   /** Puts the record back into a cookie's session that the app has replaced. Only a login's own reply keeps its proof. */
   #restore(request: HttpRequest, record: LoginRecord, isNew: boolean): void {
-    const kept = readRecord(request);
-    // It is too late to ask the resolver, which the next request does. That may never come.
-    if (kept?.state === 'resolved' && !holdsId(request.session, actingUserOf(kept)))
-      this.#lapse(request, kept, kept.state);
-    if (kept || this.#latest.get(request) !== record) return;
+    if (readRecord(request) || this.#latest.get(request) !== record) return;
     const state = this.hasEnded(record) ? 'ended' : record.state;
     writeRecord(request, isNew ? record : { ...record, state, stamp: randomUUID(), token: null });
   }

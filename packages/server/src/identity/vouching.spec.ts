@@ -6,6 +6,11 @@ const OUT = 'not_authenticated';
 const renew = ({ session }) => promisify(session.regenerate).call(session);
 const codeAt = async (browser) => (await browser.get('/member')).code;
 
+const byHost = {
+  resolveToken: ({ session, headers }) => ({ userId: session.userId, rpId: headers.host.trim() }),
+  onSuccess: ({ request, user }) => void (request.session.userId = user.id),
+};
+
 /** The resolver misses the user `banned`, and anyone behind a screen lock. */
 async function start(more = {}) {
   const resolveToken = ({ session: { userId, isLocked } }) =>
@@ -115,4 +120,40 @@ it('lets a user in again after the one who replaced their login has left', async
   await browser.prove('/login', await passkeyOf('bob'));
   await visit('/note', '/leave', '/as/root');
   expect(await codeAt(browser)).toBe('ok');
+});
+
+describe.each([
+  ["Passport's", { firewall: {}, hasPassport: true }],
+  ["a resolver's", {}],
+  [
+    "a resolver's that reads the host",
+    { firewall: { tokenResolver: byHost, successHandler: byHost } },
+  ],
+])('a cookie with %s login', (_, more) => {
+  it.each([
+    ['replaces the session', (request) => (request.session = { flash: 'Goodbye' }), OUT],
+    ['deletes the user', ({ session }) => delete session.userId && delete session.passport, OUT],
+    ['keeps the user', (request) => (request.session = { ...request.session, items: 1 }), 'ok'],
+  ])('has its copies judged at once after a route that %s', async (_, change, code) => {
+    const { browser, route, visit } = await start({ keeps: 'cookie', ...more });
+    route('/out', (request) => void change(request));
+    const copy = browser.copy();
+    await visit('/out');
+    expect(await codeAt(copy)).toBe(code);
+  });
+});
+
+it('gives no life to a cookie whose slow request changes its user during a logout', async () => {
+  const { browser, route, visit } = await start({ keeps: 'cookie' });
+  const copy = browser.copy();
+  route('/slow', ({ session }) => visit('/leave').then(() => void (session.userId = 'bob')));
+  await copy.get('/slow');
+  expect(await codeAt(copy)).toBe(OUT);
+});
+
+it("keeps the proof of a login whose handler replaces the cookie's session", async () => {
+  const onSuccess = ({ request, user }) => void (request.session = { userId: user.id });
+  const firewall = { tokenResolver: byHost, successHandler: { onSuccess } };
+  const { browser } = await start({ keeps: 'cookie', hasPassport: true, firewall });
+  expect(await browser.token()).toMatchObject({ userVerified: true });
 });

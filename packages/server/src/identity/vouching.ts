@@ -1,7 +1,9 @@
 import { isObject } from '../../../core/src/internal.js';
+import type { HttpRequest } from '../contracts/exchange.js';
 import type { SessionWord } from './app-tokens.js';
 import { isId } from './guard-users.js';
 import type { LoginRecord } from './login-record.js';
+import { hasPassportUser } from './session.js';
 
 // What the token resolver has said of a session's login so far.
 
@@ -36,4 +38,20 @@ export function hasLeft(
 ): boolean {
   if (record.state !== 'resolved' || alone !== null) return false;
   return ![record.userId, actingUserOf(record)].some((id) => holdsId(session, id));
+}
+
+/** Returns a test of whether this request has since taken its user out of a cookie's session. */
+export function watchForLeaving(
+  request: HttpRequest,
+  record: LoginRecord,
+): (now: LoginRecord) => boolean {
+  if ('sessionStore' in request) return () => false;
+  const [hadPassportUser, hadId] = [
+    hasPassportUser(request),
+    holdsId(request.session, actingUserOf(record)),
+  ];
+  return (now) =>
+    isVouched(now) && (hadId || now.state === 'resolved')
+      ? !holdsId(request.session, actingUserOf(now))
+      : hadPassportUser && !hasPassportUser(request);
 }
