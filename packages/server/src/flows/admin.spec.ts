@@ -1,6 +1,6 @@
 import { describe, expect, it } from '@jest/globals';
 import { startRuntime } from '../../../../test/support/runtime.js';
-import { HOME, startSite } from '../../../../test/support/site.js';
+import { Browser, HOME, startSite } from '../../../../test/support/site.js';
 import { CurrentUserEntityGuesser, RouteParamUserEntityGuesser } from '../users/guessers.js';
 import { adminEndpointOf, servesAdmin } from './admin.js';
 
@@ -20,6 +20,23 @@ describe("an admin's search", () => {
     expect([after, exact]).toEqual([null, false]);
     expect((await (await loggedIn('bob')).get(`${SEARCH}ada`)).code).toBe('access_denied');
   });
+
+  it.each([
+    ['the module knows', false],
+    ['only the guard knows', true],
+  ])(
+    'is not for a user named "-" whom %s, though the guard admits owners',
+    async (_, isStranger) => {
+      const seat = (request, _, next) => next(void (isStranger && (request.user = { sub: '-' })));
+      const firewall = isStranger ? { stateless: true } : {};
+      const endpoints = { 'credentials.admin': { admin: true, access: undefined, guards: [seat] } };
+      const { users, loggedIn } = await startSite({ endpoints, firewall });
+      await users.create({ id: '-', name: '-' });
+      users.describe = (user) => ({ ...user, id: user.id ?? user.sub });
+      const browser = isStranger ? new Browser() : await loggedIn('-');
+      expect((await browser.get(SEARCH)).code).toBe('access_denied');
+    },
+  );
 
   it('comes in pages of twenty', async () => {
     const { admin, users } = await start();

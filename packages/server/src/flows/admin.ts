@@ -1,15 +1,17 @@
-import { isObject } from '../../../core/src/internal.js';
+import { WebauthnError, isObject } from '../../../core/src/internal.js';
 import { isPrivilege } from '../access/attributes.js';
 import { parseSearchQuery } from '../ceremonies/bodies.js';
 import type { Endpoint, EndpointKind } from '../config/endpoints.js';
 import type { HttpRequest } from '../contracts/exchange.js';
 import type { Account } from '../contracts/user-provider.js';
+import { hasIdClaim } from '../identity/guard-users.js';
 import { RouteParamUserEntityGuesser } from '../users/guessers.js';
 import type { Flow, Runtime } from './runtime.js';
 
 type Wiring = Pick<Runtime, 'endpoints' | 'slots' | 'options'>;
 
 const PAGE_SIZE = 20;
+const ANY_USER = '-';
 
 /** The route parameter that names an endpoint's user. */
 export function userParamOf({ slots }: Wiring, endpoint: Endpoint): string | undefined {
@@ -54,7 +56,7 @@ export function isSearch(wiring: Wiring, endpoint: Endpoint, request: HttpReques
   const { params, query } = request;
   if (!isObject(query) || query.search === undefined || !servesAdmin(wiring, endpoint))
     return false;
-  return isObject(params) && params[userParamOf(wiring, endpoint) ?? ''] === '-';
+  return isObject(params) && params[userParamOf(wiring, endpoint) ?? ''] === ANY_USER;
 }
 
 interface Found {
@@ -68,7 +70,10 @@ interface Found {
 export const searchUsers: Flow<Found> = {
   operation: 'search',
   isAboutNobody: true,
-  async run({ runtime: { accounts, limits }, party, request }) {
+  async run({ runtime: { accounts, limits }, party, request, identity }) {
+    // A guard that admits an account's owner would take the search for this user's own list.
+    if (identity?.account.id === ANY_USER || hasIdClaim(request.user, ANY_USER))
+      throw new WebauthnError('access_denied', `A user whose id is "${ANY_USER}" cannot search.`);
     const { text, after } = parseSearchQuery(request.query, limits);
     const found = await accounts.search(text, party.id, { limit: PAGE_SIZE, after, request });
     return {
