@@ -157,3 +157,22 @@ it("keeps the proof of a login whose handler replaces the cookie's session", asy
   const { browser } = await start({ keeps: 'cookie', hasPassport: true, firewall });
   expect(await browser.token()).toMatchObject({ userVerified: true });
 });
+
+it.each([
+  ['clears', () => ({}), OUT],
+  ['keeps', (session) => ({ ...session }), 'ok'],
+])(
+  'judges the copies of a cookie that names its user by address, once a route %s it',
+  async (_, next, code) => {
+    const logins = {
+      resolveToken: ({ session }) => ({ userId: session.email?.split('@')[0] }),
+      onSuccess: ({ request, user }) => void (request.session.email = user.name),
+    };
+    const firewall = { tokenResolver: logins, successHandler: logins };
+    const { browser, route, visit } = await start({ keeps: 'cookie', firewall });
+    route('/out', (request) => void (request.session = next(request.session)));
+    const copy = browser.copy();
+    await visit('/out');
+    expect(await codeAt(copy)).toBe(code);
+  },
+);
