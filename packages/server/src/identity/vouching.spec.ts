@@ -158,21 +158,12 @@ it("keeps the proof of a login whose handler replaces the cookie's session", asy
   expect(await browser.token()).toMatchObject({ userVerified: true });
 });
 
-it.each([
-  ['clears', () => ({}), OUT],
-  ['keeps', (session) => ({ ...session }), 'ok'],
-])(
-  'judges the copies of a cookie that names its user by address, once a route %s it',
-  async (_, next, code) => {
-    const logins = {
-      resolveToken: ({ session }) => ({ userId: session.email?.split('@')[0] }),
-      onSuccess: ({ request, user }) => void (request.session.email = user.name),
-    };
-    const firewall = { tokenResolver: logins, successHandler: logins };
-    const { browser, route, visit } = await start({ keeps: 'cookie', firewall });
-    route('/out', (request) => void (request.session = next(request.session)));
-    const copy = browser.copy();
-    await visit('/out');
-    expect(await codeAt(copy)).toBe(code);
-  },
-);
+it("takes no flash that is read from a cookie's session for a logout", async () => {
+  const tokenResolver = { resolveToken: ({ session }) => ({ userId: session.passport?.user }) };
+  const firewall = { tokenResolver };
+  const { browser, route, visit } = await start({ keeps: 'cookie', hasPassport: true, firewall });
+  route('/flash', ({ session }) => void (session.flash = 'Saved'));
+  route('/read', ({ session }) => void delete session.flash);
+  await visit('/flash', '/read');
+  expect(await browser.token()).toMatchObject({ userVerified: true });
+});

@@ -19,21 +19,11 @@ export function actingUserOf({ standIn, userId }: LoginRecord): string | null {
   return standIn ?? userId;
 }
 
-function ownDataOf(session: unknown): object {
-  return {
-    ...(isObject(session) && session),
-    cookie: undefined,
-    passport: undefined,
-    webauthn: undefined,
-  };
-}
-
-const isEmpty = (session: unknown): boolean => JSON.stringify(ownDataOf(session)) === '{}';
-
 /** Whether the app's own members of a session hold this id, at any depth. */
 export function holdsId(session: unknown, id: string | null): boolean {
+  const own = { ...(isObject(session) && session), cookie: null, passport: null, webauthn: null };
   let isHeld = false;
-  JSON.stringify(ownDataOf(session), (_, value: unknown) => {
+  JSON.stringify(own, (_, value: unknown) => {
     isHeld ||= isId(value) && String(value) === id;
     return value;
   });
@@ -60,11 +50,8 @@ export function watchForLeaving(
     hasPassportUser(request),
     holdsId(request.session, actingUserOf(record)),
   ];
-  const wasEmpty = isEmpty(request.session);
-  return (now) => {
-    if (isVouched(now) && !wasEmpty && isEmpty(request.session)) return true;
-    return isVouched(now) && (hadId || now.state === 'resolved')
+  return (now) =>
+    isVouched(now) && (hadId || now.state === 'resolved')
       ? !holdsId(request.session, actingUserOf(now))
       : hadPassportUser && !hasPassportUser(request);
-  };
 }
