@@ -38,6 +38,12 @@ describe("an admin's search", () => {
     },
   );
 
+  it('is not for a user who has chosen "-" as their name', async () => {
+    const { users, loggedIn } = await start();
+    await users.create({ id: 'kim', name: '-', roles: ['ROLE_ADMIN'] });
+    expect((await (await loggedIn('kim')).get(SEARCH)).code).toBe('access_denied');
+  });
+
   it('comes in pages of twenty', async () => {
     const { admin, users } = await start();
     for (let n = 10; n <= 30; n++) await users.create({ id: `${n}`, name: `kim${n}` });

@@ -4,7 +4,7 @@ import { parseSearchQuery } from '../ceremonies/bodies.js';
 import type { Endpoint, EndpointKind } from '../config/endpoints.js';
 import type { HttpRequest } from '../contracts/exchange.js';
 import type { Account } from '../contracts/user-provider.js';
-import { hasIdClaim } from '../identity/guard-users.js';
+import { goesBy } from '../identity/guard-users.js';
 import { RouteParamUserEntityGuesser } from '../users/guessers.js';
 import type { Flow, Runtime } from './runtime.js';
 
@@ -72,8 +72,11 @@ export const searchUsers: Flow<Found> = {
   isAboutNobody: true,
   async run({ runtime: { accounts, limits }, party, request, identity }) {
     // A guard that admits an account's owner would take the search for this user's own list.
-    if (identity?.account.id === ANY_USER || hasIdClaim(request.user, ANY_USER))
-      throw new WebauthnError('access_denied', `A user whose id is "${ANY_USER}" cannot search.`);
+    if ([identity?.account, request.user].some((caller) => goesBy(caller, ANY_USER)))
+      throw new WebauthnError(
+        'access_denied',
+        `A user whose id or name is "${ANY_USER}" cannot search.`,
+      );
     const { text, after } = parseSearchQuery(request.query, limits);
     const found = await accounts.search(text, party.id, { limit: PAGE_SIZE, after, request });
     return {

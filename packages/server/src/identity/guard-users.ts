@@ -39,6 +39,11 @@ export function hasIdClaim(user: unknown, id: string): boolean {
   return claimsIn(user, ID_CLAIMS).includes(id);
 }
 
+/** Whether this is the user's id or name, by any of the usual claims. */
+export function goesBy(user: unknown, text: string): boolean {
+  return claimsIn(user, [...ID_CLAIMS, ...NAME_CLAIMS, 'name']).includes(text);
+}
+
 /** Reads whom the app's guard has put at `req.user`: a user object, or a token's claims. */
 export class GuardUsers {
   #hasWarned = false;
