@@ -75,6 +75,19 @@ describe('a GraphQL operation', () => {
     expect(await ask(app.browser(), '/graphql/a.png')).toBe('not_authenticated');
   });
 
+  it.each([
+    ['/', [{ path: '/login' }, { path: '/', roles }], '/login/x'],
+    ['/orgs/:org/graphql', [{ path: /^\/orgs\/[^/]+\/graphql$/, roles }], '/orgs/a/graphql/x'],
+  ])('does so too where that is %s', async (path, rules, url) => {
+    const mount = (nest) =>
+      nest.use(path, express.json(), (...args) => {
+        const apollo = nest.get(GraphQLModule).graphQlAdapter.instance;
+        return expressMiddleware(apollo, { context: async ({ req }) => ({ req }) })(...args);
+      });
+    const app = await start(rules, { path }, mount);
+    expect(await ask(app.browser(), url)).toBe('not_authenticated');
+  });
+
   it('cannot pick a public rule by a parameter of the prefix', async () => {
     const app = await start(
       [{ path: '/login' }, { path: '/graphql', roles }],

@@ -41,13 +41,22 @@ it('holds a gateway that answers at every path to the rule for /', async () => {
 });
 
 describe('graphql-ws at a path of its own', () => {
-  it("meets the HTTP endpoint's rule", async () => {
+  it.each([
+    ['', '/graphql'],
+    ['/api', '/graphql'],
+    ['/api', '/api/graphql'],
+    ['/api', '/subscriptions'],
+  ])('under the prefix "%s" meets the rule for %s', async (prefix, path) => {
+    const subscriptions = { 'graphql-ws': { path: '/subscriptions' } };
     const app = await startApp(
-      { accessControl: [{ path: '/graphql', roles: ['IS_USER_VERIFIED'] }] },
-      bankWith({ subscriptions: { 'graphql-ws': { path: '/subscriptions' } } }),
+      { accessControl: [{ path, roles: ['IS_USER_VERIFIED'] }] },
+      {
+        ...bankWith({ subscriptions, useGlobalPrefix: true }),
+        configure: (nest) => nest.setGlobalPrefix(prefix),
+      },
     );
     const send = await open(
-      `ws://127.0.0.1:${app.server.address().port}/subscriptions`,
+      `ws://127.0.0.1:${app.server.address().port}${prefix}/subscriptions`,
       'graphql-transport-ws',
     );
     await send({ type: 'connection_init' });

@@ -88,6 +88,9 @@ export function graphqlPathOf(request: HttpRequest, declared: DeclaredRoute[]): 
   if (baseUrl && declared.some(({ path }) => baseUrl.toLowerCase().endsWith(path.toLowerCase())))
     return baseUrl;
   const matched = patternOf(request);
+  // The same, where that path has parameters or is the root.
+  const isAtRoot = request.baseUrl === '' && declared.some(({ path }) => path.length <= 1);
+  if (!matched && (baseUrl || isAtRoot)) return baseUrl;
   const filled = matched && fill(matched.pattern, params, matched.router);
   return baseUrl + (filled ?? handshakePathOf(request));
 }

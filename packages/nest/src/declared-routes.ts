@@ -72,12 +72,13 @@ export function graphqlRoutesIn(
     const [path = '/graphql'] = pathsIn(options);
     const sockets = isObject(options.subscriptions) ? Object.values(options.subscriptions) : [];
     const http = { prefix, version: '', path: joinPaths(path) };
-    return [
-      http,
-      ...sockets
+    // Some drivers put the prefix before a socket's path, and some do not.
+    const bySocket = [...new Set([prefix, ''])].flatMap((before) =>
+      sockets
         .flatMap(pathsIn)
-        .map((one) => ({ prefix: '', version: '', path: joinPaths(one), leadsTo: http })),
-    ];
+        .map((one) => ({ ...http, prefix: before, path: joinPaths(one), leadsTo: http })),
+    );
+    return [http, ...bySocket];
   });
 }
 
