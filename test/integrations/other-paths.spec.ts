@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { afterEach, describe, expect, it } from '@jest/globals';
 import { WsAdapter } from '@nestjs/platform-ws';
 import { SubscribeMessage, WebSocketGateway } from '@nestjs/websockets';
-import WebSocket from 'ws';
+import WebSocket, { WebSocketServer } from 'ws';
 import { startApp } from '../support/app.js';
 import { freePort } from '../support/ports.js';
 import { bankWith } from './bank.js';
@@ -41,6 +41,36 @@ it('holds a gateway that answers at every path to the rule for /', async () => {
 });
 
 describe('graphql-ws at a path of its own', () => {
+  const roles = ['IS_USER_VERIFIED'];
+
+  it("meets the HTTP endpoint's rule where only its server knows that path", async () => {
+    const server = new WebSocketServer({ noServer: true, path: '/live' });
+    const app = await startApp(
+      { accessControl: [{ path: '/graphql', roles }] },
+      bankWith({ subscriptions: { 'graphql-ws': { server } } }),
+    );
+    const send = await open(
+      `ws://127.0.0.1:${app.server.address().port}/live`,
+      'graphql-transport-ws',
+    );
+    await send({ type: 'connection_init' });
+    const payload = { query: 'mutation { note }' };
+    expect(await send({ type: 'subscribe', id: '1', payload })).toContain('not_authenticated');
+  });
+
+  it('lends its rule to no operation over HTTP', async () => {
+    const subscriptions = { 'graphql-ws': { path: '/' } };
+    const app = await startApp(
+      { accessControl: [{ path: '/graphql' }, { path: '/', roles }] },
+      {
+        ...bankWith({ subscriptions, useGlobalPrefix: true }),
+        configure: (nest) => nest.setGlobalPrefix('api'),
+      },
+    );
+    const { body } = await app.browser().post('/api/graphql').send({ query: 'mutation { note }' });
+    expect(body).toEqual({ data: { note: 'note' } });
+  });
+
   it.each([
     ['', '/graphql'],
     ['/api', '/graphql'],

@@ -60,7 +60,7 @@ export class AccessControlGuard implements CanActivate {
     return true;
   }
 
-  #routesOf(context: ExecutionContext, { request }: Carrier): ChosenRoute[] {
+  #routesOf(context: ExecutionContext, { request, isHandshake }: Carrier): ChosenRoute[] {
     if (context.getType() === 'http') return chosenRoutes(request, this.#declaredFor(context));
     if (context.getType() === 'ws') {
       // Socket.IO also answers at every path below its own, and `ws` without a path at every one.
@@ -72,13 +72,16 @@ export class AccessControlGuard implements CanActivate {
       return paths.flatMap((path) => endpointAt(path));
     }
     this.#graphql ??= graphqlRoutesIn(this.modules, this.config);
-    const reached = endpointAt(graphqlPathOf(request, this.#graphql), this.#graphql);
-    const behind = this.#graphql.flatMap(({ path, leadsTo }) =>
-      leadsTo && reached.some((one) => one.path === path)
-        ? [{ ...leadsTo, declaredPrefix: leadsTo.prefix }]
-        : [],
-    );
-    return [...reached, ...behind];
+    const declared = this.#graphql.filter(({ leadsTo }) => isHandshake || !leadsTo);
+    const reached = endpointAt(graphqlPathOf(request, declared), declared);
+    if (!isHandshake) return reached;
+    const known = declared.filter(({ path }) => reached.some((one) => one.path === path));
+    // A socket at a path that no option names may lead to the resolvers of any endpoint.
+    const behind =
+      known.length > 0
+        ? known.flatMap(({ leadsTo }) => leadsTo ?? [])
+        : declared.filter(({ leadsTo }) => !leadsTo);
+    return [...reached, ...behind.map((one) => ({ ...one, declaredPrefix: one.prefix }))];
   }
 
   #declaredFor(context: ExecutionContext): DeclaredRoute[] {
