@@ -1,7 +1,9 @@
 import { once } from 'node:events';
 import { afterEach, describe, expect, it } from '@jest/globals';
+import { GraphQLSchemaHost } from '@nestjs/graphql';
 import { WsAdapter } from '@nestjs/platform-ws';
 import { SubscribeMessage, WebSocketGateway } from '@nestjs/websockets';
+import { useServer } from 'graphql-ws/use/ws';
 import WebSocket, { WebSocketServer } from 'ws';
 import { startApp } from '../support/app.js';
 import { freePort } from '../support/ports.js';
@@ -43,14 +45,39 @@ it('holds a gateway that answers at every path to the rule for /', async () => {
 describe('graphql-ws at a path of its own', () => {
   const roles = ['IS_USER_VERIFIED'];
 
-  it("meets the HTTP endpoint's rule where only its server knows that path", async () => {
-    const server = new WebSocketServer({ noServer: true, path: '/live' });
-    const app = await startApp(
-      { accessControl: [{ path: '/graphql', roles }] },
-      bankWith({ subscriptions: { 'graphql-ws': { server } } }),
-    );
+  it("meets the HTTP endpoint's rule where no option names that path", async () => {
+    const app = await startApp({ accessControl: [{ path: '/graphql', roles }] }, bankWith());
+    const { schema } = app.app.get(GraphQLSchemaHost);
+    const server = new WebSocketServer({ server: app.server, path: '/live' });
+    useServer({ schema, context: ({ extra }) => ({ req: extra.request }) }, server);
     const send = await open(
       `ws://127.0.0.1:${app.server.address().port}/live`,
+      'graphql-transport-ws',
+    );
+    await send({ type: 'connection_init' });
+    const payload = { query: 'mutation { note }' };
+    expect(await send({ type: 'subscribe', id: '1', payload })).toContain('not_authenticated');
+  });
+
+  it.each([
+    ['api', '/ws/graphql'],
+    ['', '/graphql'],
+  ])('is not taken for another endpoint under the prefix "%s", at %s', async (prefix, path) => {
+    const subscriptions = {
+      'graphql-ws': { server: new WebSocketServer({ noServer: true, path }) },
+    };
+    const forAll = bankWith({ useGlobalPrefix: true });
+    const forStaff = bankWith({ useGlobalPrefix: true, path: '/admin/graphql', subscriptions });
+    const app = await startApp(
+      { accessControl: [{ path: '/admin', roles }] },
+      {
+        ...forAll,
+        imports: [...forAll.imports, ...forStaff.imports],
+        configure: (nest) => nest.setGlobalPrefix(prefix),
+      },
+    );
+    const send = await open(
+      `ws://127.0.0.1:${app.server.address().port}${path}`,
       'graphql-transport-ws',
     );
     await send({ type: 'connection_init' });

@@ -62,11 +62,10 @@ function routesByUrl(url: string, declared: DeclaredRoute[]): ChosenRoute[] {
 /** The route of an endpoint that is no controller's, and that was reached at `reached`. */
 export function endpointAt(reached: string, declared: DeclaredRoute[] = []): ChosenRoute[] {
   const whole = decodeSegments(reached).replace(/\/$/, '');
-  const fitting = declared.filter(({ prefix, path }) =>
-    prefix
-      ? whole.toLowerCase().endsWith(path.toLowerCase())
-      : whole.toLowerCase() === path.toLowerCase(),
-  );
+  const fitting = declared.filter(({ prefix, path }) => {
+    const ending = (isLiteral(prefix) ? prefix + path : path).toLowerCase();
+    return prefix ? whole.toLowerCase().endsWith(ending) : whole.toLowerCase() === ending;
+  });
   if (fitting.length === 0) return [{ prefix: '', declaredPrefix: '', version: '', path: whole }];
   return fitting.map(({ prefix, path }) => ({
     prefix: isLiteral(prefix) ? prefix : whole.slice(0, whole.length - path.length),

@@ -75,6 +75,7 @@ export function graphqlRoutesIn(
     // Some drivers put the prefix before a socket's path, and some do not.
     const bySocket = [...new Set([prefix, ''])].flatMap((before) =>
       sockets
+        .flatMap((one) => [one, isObject(one) && isObject(one.server) && one.server.options])
         .flatMap(pathsIn)
         .map((one) => ({ ...http, prefix: before, path: joinPaths(one), leadsTo: http })),
     );
