@@ -85,6 +85,32 @@ describe('graphql-ws at a path of its own', () => {
     expect(await send({ type: 'subscribe', id: '1', payload })).toContain('not_authenticated');
   });
 
+  it.each([
+    ['staff', 'not_authenticated'],
+    ['all', '"note":"note"'],
+  ])(
+    'is judged by its schema, the one for %s, whatever path the client picks',
+    async (which, answer) => {
+      const schemas = {};
+      const [forAll, forStaff] = Object.entries({ all: '/graphql', staff: '/admin/graphql' }).map(
+        ([name, path]) => bankWith({ path, transformSchema: (schema) => (schemas[name] = schema) }),
+      );
+      const app = await startApp(
+        { accessControl: [{ path: '/admin', roles }] },
+        { ...forAll, imports: [...forAll.imports, ...forStaff.imports] },
+      );
+      const context = ({ extra }) => ({ req: extra.request });
+      useServer({ schema: schemas[which], context }, new WebSocketServer({ server: app.server }));
+      const send = await open(
+        `ws://127.0.0.1:${app.server.address().port}/graphql`,
+        'graphql-transport-ws',
+      );
+      await send({ type: 'connection_init' });
+      const payload = { query: 'mutation { note }' };
+      expect(await send({ type: 'subscribe', id: '1', payload })).toContain(answer);
+    },
+  );
+
   it('lends its rule to no operation over HTTP', async () => {
     const subscriptions = { 'graphql-ws': { path: '/' } };
     const app = await startApp(

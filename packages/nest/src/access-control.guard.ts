@@ -16,6 +16,7 @@ import {
   type DeclaredRoute,
 } from './declared-routes.js';
 import { Gateways } from './gateways.js';
+import { infoOf } from './graphql-call.js';
 import { RUNTIME, type RuntimeSource } from './runtime.token.js';
 import { judgeThroughout } from './subscriptions.js';
 import type { Carrier } from './transport.js';
@@ -72,15 +73,13 @@ export class AccessControlGuard implements CanActivate {
       return paths.flatMap((path) => endpointAt(path));
     }
     this.#graphql ??= graphqlRoutesIn(this.modules, this.config);
-    const declared = this.#graphql.filter(({ leadsTo }) => isHandshake || !leadsTo);
+    const declared = this.#graphql.filter(({ isSocket }) => isHandshake || !isSocket);
     const reached = endpointAt(graphqlPathOf(request, declared), declared);
     if (!isHandshake) return reached;
-    const known = declared.filter(({ path }) => reached.some((one) => one.path === path));
-    // A socket at a path that no option names may lead to the resolvers of any endpoint.
-    const behind =
-      known.length > 0
-        ? known.flatMap(({ leadsTo }) => leadsTo ?? [])
-        : declared.filter(({ leadsTo }) => !leadsTo);
+    // A caller may have chosen the socket's path, but not its schema. An unknown one may be any endpoint's.
+    const endpoints = declared.filter(({ isSocket }) => !isSocket);
+    const serving = endpoints.filter(({ schema }) => schema && schema === infoOf(context)?.schema);
+    const behind = serving.length > 0 ? serving : endpoints;
     return [...reached, ...behind.map((one) => ({ ...one, declaredPrefix: one.prefix }))];
   }
 

@@ -11,8 +11,10 @@ export interface DeclaredRoute {
   prefix: string;
   version: string;
   path: string;
-  /** For GraphQL's socket at a path of its own: the HTTP endpoint with the same resolvers. */
-  leadsTo?: DeclaredRoute;
+  /** Marks GraphQL's socket at a path of its own. */
+  isSocket?: true;
+  /** What a GraphQL endpoint serves, once Nest has built it. */
+  schema?: unknown;
 }
 
 type Placed = Pick<DeclaredController, 'type' | 'modulePath'>;
@@ -62,6 +64,19 @@ export function graphqlOptionsIn(modules: ModulesContainer): Record<string, unkn
     .filter(isObject);
 }
 
+function schemaOf(modules: ModulesContainer, options: object): unknown {
+  const host: unknown = [...modules.values()]
+    .filter(({ providers }) => providers.get('GqlModuleOptions')?.instance === options)
+    .flatMap(({ providers }) => [...providers.values()])
+    .find(({ name }) => name === 'GraphQLSchemaHost')?.instance;
+  try {
+    return isObject(host) ? host.schema : undefined;
+  } catch {
+    // It throws until the schema is built, and for good in a gateway.
+    return undefined;
+  }
+}
+
 /** Where the app serves GraphQL, over HTTP and over WebSockets. */
 export function graphqlRoutesIn(
   modules: ModulesContainer,
@@ -71,13 +86,13 @@ export function graphqlRoutesIn(
     const prefix = options.useGlobalPrefix ? joinPaths(config.getGlobalPrefix()) : '';
     const [path = '/graphql'] = pathsIn(options);
     const sockets = isObject(options.subscriptions) ? Object.values(options.subscriptions) : [];
-    const http = { prefix, version: '', path: joinPaths(path) };
+    const http = { prefix, version: '', path: joinPaths(path), schema: schemaOf(modules, options) };
     // Some drivers put the prefix before a socket's path, and some do not.
     const bySocket = [...new Set([prefix, ''])].flatMap((before) =>
       sockets
         .flatMap((one) => [one, isObject(one) && isObject(one.server) && one.server.options])
         .flatMap(pathsIn)
-        .map((one) => ({ ...http, prefix: before, path: joinPaths(one), leadsTo: http })),
+        .map((one) => ({ ...http, prefix: before, path: joinPaths(one), isSocket: true as const })),
     );
     return [http, ...bySocket];
   });

@@ -14,6 +14,7 @@ interface Selections {
 
 /** What GraphQL tells a resolver about its call. */
 export interface ResolveInfo {
+  schema: object;
   path: { prev?: object };
   operation: { operation: 'query' | 'mutation' | 'subscription'; selectionSet: Selections };
   fragments: Record<string, { selectionSet: Selections } | undefined>;
