@@ -34,6 +34,14 @@ async function importForAda(row, options = {}) {
 describe("a credential's ID", () => {
   const keyed = (change: object) => ({ credentialID: undefined, ...change });
 
+  it.each([18, 20, 24])(
+    'is kept as it is in base64url, where it is made of %i digits',
+    (length) => {
+      const credentialID = Buffer.from('7'.padStart(length, '0')).toString('base64url');
+      expect(convert({ credentialID }).id).toBe(credentialID);
+    },
+  );
+
   it('is taken from external_id beside a UUID, and logs in', async () => {
     const row = convert(keyed({ id: randomUUID(), external_id: record.id }));
     const { stored, statusWith } = await importForAda(row);

@@ -62,7 +62,8 @@ function fromBytes(field: Field, bytes: Buffer, evidence: IdEvidence, outer = ''
   if (wasBase64 && !spelling.nested && !(form === 'hex' && idEncoding === 'hex')) {
     // Databases pad their base64, so an ID without padding is as WebAuthn writes it.
     const isOwnHex = form === 'hex' && (idEncoding === 'base64' || outer.length % 4 !== 0);
-    if (isBase64 || isOwnHex) return bytes;
+    // The hex of random bytes has letters too.
+    if (isBase64 || isOwnHex || /^\d+$/.test(text)) return bytes;
   }
   const marked = markedBytes(text);
   if (marked) return marked;
