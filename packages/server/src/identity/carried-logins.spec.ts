@@ -155,3 +155,16 @@ it.each([
   expect((await new Browser().bearing({ userId: 'ada', ...HOME }).get('/both')).code).toBe('ok');
   expect(logs.filter((line) => line.includes('name no account'))).toHaveLength(times);
 });
+
+it("counts no proof of another tenant's session beside this tenant's token", async () => {
+  const { runtime } = await startRuntime({ firewall: { tokenResolver } });
+  const claims = { userId: 'ada', token: tokenWith({ userVerified: false }) };
+  const headers = { authorization: JSON.stringify(claims) };
+  const kindWith = async (rpId) =>
+    (await runtime.identities.callerOf(requestBy(undefined, tokenWith({ rpId }), { headers })))
+      .kind;
+  expect([await kindWith('example.com'), await kindWith('example.org')]).toEqual([
+    'recent',
+    'loggedIn',
+  ]);
+});

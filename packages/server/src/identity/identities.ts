@@ -58,8 +58,9 @@ export class Identities {
     if (dispute)
       return { kind: 'loggedIn', identity: { account, passkey, token: null, isFresh, dispute } };
     // A socket's user may have changed while its step-up was being verified.
-    const token =
-      claim.token?.userId === account.id ? await validity.proofOf(claim.token, passkey) : null;
+    // And a session's proof may be another tenant's than the token beside it.
+    const shown = claim.token?.userId === account.id && claim.token.rpId === here && claim.token;
+    const token = shown ? await validity.proofOf(shown, passkey) : null;
     const identity = await this.#confirmed(
       { account, passkey, token, isFresh },
       here,
